@@ -1,0 +1,112 @@
+"""A running node's parameter values: its files and overrides, then the changes made since."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..errors import ConfigError
+from . import document
+from .parameters import PARAMETERS
+from .sections import Given, Values, flatten, read_values
+from .validation import check_parameter
+
+_CHANGE = 'the change'
+
+
+def split_arguments(argv: Sequence[str]) -> tuple[list[str], list[tuple[str, str]]]:
+    """Separate parameter files and overrides, in order, from the arguments that ROS should see.
+
+    ROS's own parser refuses ordinary YAML, and ignores a file that names no matching node.
+    """
+    rest, sources = [], []
+    in_ros, at = False, 0
+    while at < len(argv):
+        word = argv[at]
+        in_ros = word == '--ros-args' or (in_ros and word != '--')
+        if in_ros and word in ('--params-file', '-p', '--param') and at + 1 < len(argv):
+            sources.append((word, argv[at + 1]))
+            at += 1
+        else:
+            rest.append(word)
+        at += 1
+    return rest, sources
+
+
+class ParameterStore:
+    """Holds values that have not necessarily been validated as a whole."""
+
+    def __init__(self, sources: Sequence[tuple[str, str]], node: str) -> None:
+        self._sources = sources
+        self._node = node
+        self._changes: dict[str, Any] = {}
+        self.values: Values = {}
+        self.name = ', '.join(s for flag, s in sources if flag == '--params-file') or 'parameters'
+
+    def load(self) -> None:
+        """Read the sources afresh. If one fails, the rest still count, and the error is raised."""
+        values: Values = {}
+        errors = []
+        for flag, source in self._sources:
+            try:
+                if flag == '--params-file':
+                    values.update(read_values(source, self._node))
+                else:
+                    values.update(self._override(source))
+            except ConfigError as error:
+                errors.append(error)
+        self.values = _changed(values, self._changes)
+        if errors:
+            raise errors[0]
+
+    def propose(self, changes: Mapping[str, Any]) -> Values:
+        """The values as they would be after `changes`, in which None removes a name."""
+        for name, value in changes.items():
+            if not name.startswith('obstacles.'):
+                if value is not None or name not in PARAMETERS:
+                    check_parameter(name, Given(value, _CHANGE))
+            elif value is None and not any(f'{key}.'.startswith(f'{name}.') for key in self.values):
+                raise ConfigError(f'{_CHANGE}: {name}: there is no such obstacle or key to remove')
+        return _changed(self.values, changes)
+
+    def accept(self, changes: Mapping[str, Any], values: Values) -> None:
+        """Adopt a proposal. Changes outlast a later `load`."""
+        self.values = values
+        for name, value in changes.items():
+            self._changes.pop(name, None)
+            self._changes[name] = value
+
+    def _override(self, rule: str) -> Values:
+        name, separator, text = rule.partition(':=')
+        node, _, name = name.rpartition(':')
+        if not (separator and name):
+            raise ConfigError(f"-p {rule}: write an override as 'name:=value'")
+        if node and node != self._node.rpartition('/')[2]:
+            return {}
+        return _parsed(name, text, 'the command line')
+
+
+def fixed_parameter(old: Any, new: Any) -> str | None:
+    """The first parameter that differs between two Configs and may not change while configured."""
+    fixed = (name for name, declared in PARAMETERS.items() if not declared.kind.live)
+    return next((name for name in fixed if getattr(old, name) != getattr(new, name)), None)
+
+
+def _parsed(name: str, text: str, source: str) -> Values:
+    entry = document.Entry(name, document.parse(text, f'{source}: {name}'), 1)
+    values = flatten(document.Mapping([entry]), source)
+    return {key: Given(given.value, source) for key, given in values.items()}
+
+
+def _changed(values: Values, changes: Mapping[str, Any]) -> Values:
+    values = dict(values)
+    for name, value in changes.items():
+        obstacle = name.removesuffix('.type') if value is None else name
+        if obstacle.startswith('obstacles.') and obstacle.count('.') == 1:
+            values = {key: v for key, v in values.items() if not key.startswith(obstacle + '.')}
+            if isinstance(value, str):  # `ros2 param set` sends one value, so take YAML text
+                values.update(_parsed(name, value, _CHANGE))
+                continue
+        if value is None:
+            values.pop(name, None)
+        else:
+            values[name] = Given(value, _CHANGE)
+    return values

@@ -1,0 +1,1 @@
+"""The convex pieces that shapes are made of, and distances to them."""
