@@ -1,0 +1,249 @@
+#include "rows.h"
+
+#include "compiler.h"
+
+#define TINY 1e-9
+#define FAR 1000.0
+
+/* Signed distance from a piece's core, and the direction in which it grows. */
+typedef struct {
+    double distance, normal[3];
+} contact;
+
+/* ---- Geometry. Points are relative to the piece's origin. ---- */
+
+/* An upright piece has no extent to measure along z. */
+INLINE double z_weight(const cbf_piece *piece) { return piece->half[2] == 0; }
+
+INLINE contact touch_ball(const cbf_piece *piece, const double *x, int m)
+{
+    double offset[3] = {x[0], x[1], m == 3 ? x[2] * z_weight(piece) : 0};
+    double distance = sqrt(dot(offset, offset, m));
+    if (!(distance > 0)) return (contact){0, {0, 1, 0}};
+    double shrink = 1 / distance;
+    return (contact){distance, {offset[0] * shrink, offset[1] * shrink, offset[2] * shrink}};
+}
+
+INLINE void to_box_frame(const cbf_piece *piece, const double *x, double *local)
+{
+    local[0] = piece->axis[0] * x[0] + piece->axis[1] * x[1];
+    local[1] = piece->axis[0] * x[1] - piece->axis[1] * x[0];
+    local[2] = x[2];
+}
+
+INLINE double beyond(double x, double half) { return x - larger(-half, smaller(x, half)); }
+
+static contact touch_box(const cbf_piece *piece, const double *x)
+{
+    double local[3], n[3];
+    to_box_frame(piece, x, local);
+    for (int j = 0; j < 3; j++) n[j] = beyond(local[j], piece->half[j]);
+    double distance = sqrt(dot(n, n, 3));
+    if (distance > 0) {
+        for (int j = 0; j < 3; j++) n[j] /= distance;
+    } else {
+        int face = 1;
+        for (int j = 0; j < 3; j += 2)
+            if (piece->half[j] - fabs(local[j]) < piece->half[face] - fabs(local[face])) face = j;
+        distance = fabs(local[face]) - piece->half[face];
+        n[face] = local[face] < 0 ? -1 : 1;
+    }
+    double c = piece->axis[0], s = piece->axis[1];
+    return (contact){distance, {c * n[0] - s * n[1], s * n[0] + c * n[1], n[2]}};
+}
+
+INLINE contact flipped(contact c)
+{
+    return (contact){-c.distance, {-c.normal[0], -c.normal[1], -c.normal[2]}};
+}
+
+INLINE contact touch(const cbf_piece *piece, const double *x, int m)
+{
+    if (piece->kind == CBF_BALL) return touch_ball(piece, x, m);
+    if (piece->kind == CBF_BOX) return touch_box(piece, x);
+    if (piece->kind == CBF_HOLLOW) return flipped(touch_ball(piece, x, m));
+    return (contact){dot(piece->axis, x, 3), {piece->axis[0], piece->axis[1], piece->axis[2]}};
+}
+
+INLINE double box_slope(const cbf_piece *piece, const double *x, const double *path, double t)
+{
+    double slope = 0;
+    for (int j = 0; j < 3; j++) slope += path[j] * beyond(x[j] + t * path[j], piece->half[j]);
+    return slope;
+}
+
+/* The t in [0, 1] for which x + t path is nearest to a ball or box that it starts to approach. */
+INLINE double nearest_along(const cbf_piece *piece, const double *x, const double *path, int m)
+{
+    if (piece->kind == CBF_BALL) {
+        double flat[3] = {path[0], path[1], m == 3 ? path[2] * z_weight(piece) : 0};
+        double along = -dot(x, flat, m), length2 = dot(flat, flat, m);
+        return along >= length2 ? 1 : along / length2;
+    }
+    double start[3], way[3], low = 0, high = 1;
+    to_box_frame(piece, x, start);
+    to_box_frame(piece, path, way);
+    double low_slope = box_slope(piece, start, way, 0), high_slope = box_slope(piece, start, way, 1);
+    if (high_slope <= 0) return 1;
+    if (low_slope >= 0) return 0;
+    for (int j = 0; j < 6; j++) {
+        if (way[j / 2] == 0) continue;
+        double t = ((j % 2 ? 1 : -1) * piece->half[j / 2] - start[j / 2]) / way[j / 2];
+        if (!(low < t && t < high)) continue;
+        double slope = box_slope(piece, start, way, t);
+        if (slope < 0) low = t, low_slope = slope;
+        else high = t, high_slope = slope;
+    }
+    return low + (high - low) * low_slope / (low_slope - high_slope);
+}
+
+/* If the robot is on a polygon's forbidden side, finds the nearest way back and returns 1. */
+static int trespass(const cbf_model *model, const cbf_ring *ring, const double *p, contact *exit)
+{
+    const cbf_piece *edges = model->pieces + (ptrdiff_t)ring->start;
+    ptrdiff_t count = (ptrdiff_t)(ring->stop - ring->start);
+    int inside = 0;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const double *from = edges[i].vertex, *to = edges[i + 1 < count ? i + 1 : 0].vertex;
+        double side = (to[0] - from[0]) * (p[1] - from[1]) - (to[1] - from[1]) * (p[0] - from[0]);
+        inside ^= (from[1] > p[1]) != (to[1] > p[1]) && (side > 0) == (to[1] > from[1]);
+    }
+    if (inside == (ring->keep_in != 0)) return 0;
+    contact nearest = {INFINITY, {0, 1, 0}};
+    for (ptrdiff_t i = 0; i < count; i++) {
+        double x[3] = {p[0] - edges[i].origin[0], p[1] - edges[i].origin[1], 0};
+        contact c = touch_box(edges + i, x);
+        if (c.distance < nearest.distance) nearest = c;
+    }
+    *exit = flipped(nearest);
+    return nearest.distance > 0;
+}
+
+/* ---- Barriers. Each fills one row and returns the barrier's value. ---- */
+
+INLINE double hocbf_row(const cbf_settings *s, const cbf_piece *piece, contact c, const double *x,
+                        const double *v, double *a, double *b, int m)
+{
+    double reach = piece->radius + s->inflation;
+    if (piece->kind == CBF_BALL || piece->kind == CBF_HOLLOW) {
+        double sign = piece->kind == CBF_BALL ? 1 : -1, z = z_weight(piece);
+        double offset[3] = {x[0], x[1], x[2] * z}, w[3] = {v[0], v[1], v[2] * z};
+        double h = sign * (dot(offset, offset, m) - reach * reach);
+        for (int j = 0; j < m; j++) a[j] = -2 * sign * offset[j];
+        *b = 2 * sign * (dot(w, w, m) + s->alpha1 * dot(offset, w, m)) + s->alpha0 * h;
+        return h;
+    }
+    for (int j = 0; j < m; j++) a[j] = -c.normal[j];
+    *b = s->alpha1 * dot(c.normal, v, m) + s->alpha0 * (c.distance - reach);
+    return c.distance - reach;
+}
+
+INLINE double stopping_row(const cbf_settings *s, const cbf_piece *piece, contact c,
+                           const double *x, const double *v, double tau, int yielding, double *a,
+                           double *b, int m)
+{
+    double reach = piece->radius + s->inflation;
+    double gap = c.distance - reach, depth = smaller(gap, 0);
+    double opening = dot(c.normal, v, m), psi = gap + tau * opening;
+    if (opening < 0 && c.distance > 0 && piece->kind <= CBF_BOX) {
+        double path[3] = {tau * v[0], tau * v[1], tau * v[2]};
+        double t = nearest_along(piece, x, path, m);
+        double point[3] = {x[0] + t * path[0], x[1] + t * path[1], x[2] + t * path[2]};
+        contact swept = touch(piece, point, m);
+        if (swept.distance > TINY && swept.distance - reach >= depth - s->slack) {
+            c = swept;
+            opening = dot(c.normal, v, m);
+            psi = c.distance - reach + (1 - t) * tau * opening;
+        }
+    }
+    double allowed = opening + s->rate * (psi - depth) + larger(s->rate * depth, -s->exit_speed);
+    *b = allowed / (allowed < 0 ? tau : tau + s->hold / 2);
+    if (yielding && psi >= depth - s->leeway) *b = larger(*b, opening / tau);
+    for (int j = 0; j < m; j++) a[j] = -c.normal[j];
+    return smaller(gap, psi);
+}
+
+/* Rows for `count` pieces, all given the contact `forced` if it is not NULL.
+ * Returns the least distance from the robot's centre to their surfaces. */
+INLINE double piece_rows(const cbf_settings *s, const cbf_state *state, const cbf_piece *pieces,
+                         ptrdiff_t count, int live, const contact *forced, double *restrict A,
+                         double *restrict b, double *restrict barriers, int m)
+{
+    double least = INFINITY;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const cbf_piece *piece = pieces + i;
+        double x[3] = {0}, v[3] = {0};
+        for (int j = 0; j < m; j++) {
+            x[j] = state->position[j] - piece->origin[j];
+            v[j] = state->velocity[j];
+            if (live) x[j] -= state->age * piece->velocity[j], v[j] -= piece->velocity[j];
+        }
+        contact c = forced ? *forced : touch(piece, x, m);
+        if (piece->kind != CBF_FACET) least = smaller(least, c.distance - piece->radius);
+        if (s->barrier == CBF_HOCBF) {
+            barriers[i] = hocbf_row(s, piece, c, x, v, A + i * m, b + i, m);
+        } else {
+            double tau = s->tau;
+            if (live) tau *= 1 + sqrt(dot(piece->velocity, piece->velocity, m)) / s->top_speed;
+            barriers[i] = stopping_row(s, piece, c, x, v, tau, state->yielding, A + i * m, b + i, m);
+        }
+    }
+    return least;
+}
+
+/* ---- Limits ---- */
+
+/* The polytope's normals, turned so that a vertex points along `toward`. */
+INLINE void turned_faces(const cbf_model *model, const double *toward, double *restrict A, int m)
+{
+    double flat = sqrt(dot(toward, toward, 2)), length = sqrt(dot(toward, toward, m));
+    double c = flat > TINY ? toward[0] / flat : 1, s = flat > TINY ? toward[1] / flat : 0;
+    double level = length > TINY ? flat / length : 1, rise = length > TINY ? toward[2] / length : 0;
+    for (ptrdiff_t i = 0; i < model->face_count; i++) {
+        const double *face = model->faces + i * m;
+        double forward = m == 3 ? level * face[0] - rise * face[2] : face[0];
+        A[i * m] = c * forward - s * face[1];
+        A[i * m + 1] = s * forward + c * face[1];
+        if (m == 3) A[i * m + 2] = rise * face[0] + level * face[2];
+    }
+}
+
+ptrdiff_t cbf_row_count(const cbf_model *model)
+{
+    int limits = (model->settings->max_accel > 0) + (model->settings->max_speed > 0);
+    return model->configured + limits * model->face_count + model->live;
+}
+
+INLINE double rows(const cbf_model *model, const cbf_state *state, double *A, double *b,
+                   double *barriers, int m)
+{
+    const cbf_settings *s = model->settings;
+    ptrdiff_t at = model->configured, faces = model->face_count;
+    double least = piece_rows(s, state, model->pieces, at, 0, NULL, A, b, barriers, m);
+    for (const cbf_ring *ring = model->rings; ring < model->rings + model->ring_count; ring++) {
+        contact exit;
+        ptrdiff_t first = (ptrdiff_t)ring->start, count = (ptrdiff_t)ring->stop - first;
+        if (trespass(model, ring, state->position, &exit))
+            least = smaller(least, piece_rows(s, state, model->pieces + first, count, 0, &exit,
+                                              A + first * m, b + first, barriers + first, m));
+    }
+    if (s->max_accel > 0) {
+        turned_faces(model, state->u_nom, A + at * m, m);
+        for (ptrdiff_t i = 0; i < faces; i++, at++) b[at] = s->max_accel * model->offsets[i];
+    }
+    if (s->max_speed > 0) {
+        turned_faces(model, state->velocity, A + at * m, m);
+        for (ptrdiff_t i = 0; i < faces; i++, at++)
+            b[at] = (s->max_speed * model->offsets[i] - dot(A + at * m, state->velocity, m)) / s->hold;
+    }
+    least = smaller(least, piece_rows(s, state, model->pieces + model->configured, model->live, 1,
+                                      NULL, A + at * m, b + at, barriers + model->configured, m));
+    return smaller(least - s->robot_radius, FAR);
+}
+
+WIDE double cbf_rows(const cbf_model *model, const cbf_state *state, double *A, double *b,
+                     double *barriers)
+{
+    return model->m == 2 ? rows(model, state, A, b, barriers, 2)
+                         : rows(model, state, A, b, barriers, 3);
+}
