@@ -1,0 +1,46 @@
+"""Unit quaternions (x, y, z, w) on plain floats; NumPy would cost more than the whole step."""
+
+import math
+
+from ..vectors import Vector
+
+Quaternion = tuple[float, float, float, float]
+
+
+def rotated(q: Quaternion, v: Vector) -> tuple[float, float, float]:
+    """A body-frame vector in the world frame."""
+    x, y, z, w = q
+    tx, ty, tz = 2 * (y * v[2] - z * v[1]), 2 * (z * v[0] - x * v[2]), 2 * (x * v[1] - y * v[0])
+    return (
+        v[0] + w * tx + y * tz - z * ty,
+        v[1] + w * ty + z * tx - x * tz,
+        v[2] + w * tz + x * ty - y * tx,
+    )
+
+
+def inverse(q: Quaternion) -> Quaternion:
+    """The opposite rotation."""
+    return -q[0], -q[1], -q[2], q[3]
+
+
+def spun(q: Quaternion, rate: Vector, duration: float) -> Quaternion:
+    """The orientation after turning at a constant world-frame rate."""
+    speed = math.hypot(*rate)
+    if not speed:
+        return q
+    a, b, c = (part / speed * math.sin(speed * duration / 2) for part in rate)
+    d = math.cos(speed * duration / 2)
+    x, y, z, w = q
+    return (
+        d * x + a * w + b * z - c * y,
+        d * y + b * w + c * x - a * z,
+        d * z + c * w + a * y - b * x,
+        d * w - a * x - b * y - c * z,
+    )
+
+
+def heading(q: Quaternion) -> Quaternion:
+    """The turn about z alone."""
+    x, y, _ = rotated(q, (1.0, 0.0, 0.0))
+    yaw = math.atan2(y, x)
+    return 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
