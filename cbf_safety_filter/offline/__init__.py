@@ -1,0 +1,1 @@
+"""The cbf-filter command: check, simulate and report. Nothing here needs ROS."""

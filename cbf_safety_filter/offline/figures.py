@@ -1,0 +1,175 @@
+"""The paper's three figures, for any trace. Needs matplotlib."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterMathtext, SymmetricalLogLocator
+
+from ..status import Status
+from ..vectors import Array
+from .summary import located
+from .trace import Trace
+
+MOST_CURVES = 5
+PALETTE = ['#0072B2', '#D55E00', '#009E73', '#CC79A7', '#E69F00']  # safe for colour-blind readers
+DASHES = ['-', '--', '-.', ':', (0, (5, 1, 1, 1, 1, 1))]
+STYLE: Any = {
+    'font.family': 'STIXGeneral',
+    'mathtext.fontset': 'stix',
+    'font.size': 10,
+    'axes.grid': True,
+    'axes.axisbelow': True,
+    'grid.color': '0.92',
+    'legend.frameon': False,
+    'legend.fontsize': 9,
+    'lines.linewidth': 1.3,
+    'pdf.fonttype': 42,
+    'savefig.dpi': 200,
+    'savefig.bbox': 'tight',
+}
+
+
+def save_figures(trace: Trace, folder: Path, suffix: str) -> list[Path]:
+    """Write the trajectory, barriers and certificate figures, and return their paths."""
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = [folder / f'{name}.{suffix}' for name in ('trajectory', 'barriers', 'certificate')]
+    _save(paths[0], trace, _trajectory, 3.6, 1)
+    _save(paths[1], trace, _barriers, 3.8, 2, sharex=True)
+    _save(paths[2], trace, _certificate, 5.2, 3, sharex=True)
+    return paths
+
+
+def overview(trace: Trace, path: Path) -> None:
+    """Write the trajectory above the barriers and the status."""
+
+    def draw(trace: Trace, axes: Any) -> None:
+        _trajectory(trace, axes[:1])
+        _barriers(trace, axes[1:])
+
+    _save(path, trace, draw, 6.2, 3, gridspec_kw={'height_ratios': [2, 1, 1]})
+
+
+def _save(
+    path: Path,
+    trace: Trace,
+    draw: Callable[[Trace, Any], None],
+    height: float,
+    panels: int,
+    **grid: Any,
+) -> None:
+    with rc_context(STYLE):
+        figure = Figure(figsize=(6, height), constrained_layout=True)
+        draw(trace, figure.subplots(panels, 1, squeeze=False, **grid)[:, 0])
+        figure.savefig(path)
+
+
+def _trajectory(trace: Trace, axes: Any) -> None:
+    (plot,), config, samples = axes, trace.config, located(trace)
+    if config:
+        shapes = config.obstacles.values()
+        solid = [shape.outline() for shape in shapes if not shape.keep_in]
+        plot.add_collection(PolyCollection(solid, facecolors='0.85', edgecolors='0.35', lw=0.8))
+        fences = [shape.outline() for shape in shapes if shape.keep_in]
+        plot.add_collection(LineCollection(fences, colors='0.2', lw=1.2))
+        if config.inflation:
+            margins = [shape.outline(config.inflation) for shape in shapes]
+            style: Any = {'colors': '0.55', 'lw': 0.6, 'ls': '--', 'label': 'radius + margin'}
+            plot.add_collection(LineCollection(margins, **style))
+    if samples:
+        x, y, _ = np.array([sample.position for sample in samples]).T
+        kinds = np.minimum([sample.status for sample in samples], Status.INFEASIBLE)
+        labels = ['nominal', 'certified', 'active set', 'braking']
+        for kind, label in enumerate(labels):
+            shown = (kinds == kind) | np.r_[False, kinds[:-1] == kind]
+            if shown.any():
+                colour = PALETTE[(0, 2, 1, 3)[kind]]
+                plot.plot(
+                    np.where(shown, x, np.nan), y, color=colour, lw=1.5 + kind / 2, label=label
+                )
+        plot.plot(x[0], y[0], 'ko', ms=5, label='start')
+    if trace.goal:
+        plot.plot(*trace.goal[:2], 'k*', ms=9, label='goal')
+    plot.autoscale_view()
+    plot.set(xlabel='$x$ (m)', ylabel='$y$ (m)', aspect='equal')
+    _legend(plot, 6)
+
+
+def _barriers(trace: Trace, axes: Any) -> None:
+    values, statuses = axes
+    _plot_rows(values, trace, 0, '$h_j$')
+    _compress(values)
+    _legend(values, MOST_CURVES)
+    status = trace.column('status')
+    levels = sorted({0, 1, 2, *status.tolist()})
+    statuses.step(trace.times, np.searchsorted(levels, status), 'k', where='post', lw=1)
+    statuses.set_yticks(
+        range(len(levels)), [Status(s).name.lower().replace('_', ' ') for s in levels]
+    )
+    statuses.set(xlabel='time (s)', ylim=(-0.3, len(levels) - 0.7))
+
+
+def _certificate(trace: Trace, axes: Any) -> None:
+    residuals, multipliers, violation = axes
+    times, status = trace.times, trace.column('status')
+    acting = np.flatnonzero((status != Status.NOMINAL) & (status <= Status.INFEASIBLE))
+    window = np.ones(len(times), bool)
+    if len(acting) > 1:  # only the stretch in which there is a candidate says anything
+        first, last = times[acting[0]], times[acting[-1]]
+        window = np.abs(times - (first + last) / 2) <= 0.55 * (last - first)
+    _plot_rows(residuals, trace, 1, 'residual $r_j$', window)
+    _plot_rows(multipliers, trace, 2, r'candidate $\lambda_{\mathcal{V},j}$', window)
+    violation.plot(times[window], trace.column('primal_violation')[window], 'k')
+    violation.set(xlabel='time (s)', ylabel=r'$\max_i\,(A_i u_\mathcal{V} - b_i)$')
+    for plot in axes:
+        _compress(plot)
+    searched = (status == Status.ACTIVE_SET)[window]
+    for plot in axes if searched.any() else ():
+        style = {'color': PALETTE[4], 'alpha': 0.2, 'lw': 0, 'label': 'active-set search'}
+        plot.fill_between(
+            times[window], 0, 1, searched, transform=plot.get_xaxis_transform(), **style
+        )
+    _legend(residuals, 3)
+
+
+def _plot_rows(
+    plot: Any, trace: Trace, column: int, label: str, window: Array | None = None
+) -> None:
+    """The rows that acted most often, or else came nearest."""
+    acted: defaultdict[str, int] = defaultdict(int)
+    lowest: dict[str, float] = {}
+    for sample in trace.samples:
+        acted[sample.leading_row] += 1
+        for name, value in zip(sample.rows, sample.curves[:, 0].tolist(), strict=True):
+            lowest[name] = min(lowest.get(name, value), value)
+    names = sorted(sorted(lowest, key=lambda name: (-acted[name], lowest[name]))[:MOST_CURVES])
+    shown = slice(None) if window is None else window
+    plot.axhline(0, color='0.4', lw=0.6)
+    for name, colour, dash in zip(names, PALETTE, DASHES, strict=False):
+        curve = np.array(
+            [
+                s.curves[s.rows.index(name), column] if name in s.rows else np.nan
+                for s in trace.samples
+            ]
+        )
+        text = name.replace('$', r'\$')
+        plot.plot(trace.times[shown], curve[shown], color=colour, ls=dash, label=text)
+    plot.set_ylabel(label)
+
+
+def _compress(plot: Any) -> None:
+    """Where large values would hide what happens near zero, use a smooth signed-log scale."""
+    if np.abs(plot.dataLim.intervaly).max() > 10:
+        plot.set_yscale('function', functions=(np.arcsinh, np.sinh))
+        plot.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1))
+        plot.yaxis.set_major_formatter(LogFormatterMathtext())
+
+
+def _legend(plot: Any, columns: int) -> None:
+    if plot.get_legend_handles_labels()[0]:
+        plot.legend(loc='lower center', bbox_to_anchor=(0.5, 1), ncol=columns, columnspacing=1.0)

@@ -1,0 +1,142 @@
+"""A run of the filter, from a simulation or from status messages."""
+
+import csv
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..config import Config
+from ..rows import FAR, RowBuilder
+from ..status import Status
+from ..step_result import StepResult
+from ..vectors import Array, Vector, padded
+
+KEPT_ROWS = 32
+"""Of a large world, only this many of the lowest barriers are kept at each step."""
+
+
+class Sample(NamedTuple):
+    """One step. Vectors are 3-D."""
+
+    time: float
+    status: Status
+    stuck: bool
+    position: Vector
+    velocity: Vector
+    nominal: Vector
+    safe: Vector
+    correction_norm: float
+    min_clearance: float
+    primal_violation: float
+    leading_row: str
+    """The obstacle row with the largest multiplier, else the limit that acts, else empty."""
+    rows: tuple[str, ...]
+    curves: Array
+    """For each of `rows`: its barrier, residual, candidate multiplier and multiplier."""
+
+
+class Trace:
+    """Samples in order. Without a configuration, rows are named by number."""
+
+    def __init__(self, config: Config | None = None) -> None:
+        self.samples: list[Sample] = []
+        self.goal: Vector | None = None
+        self.describe(config)
+
+    def describe(self, config: Config | None) -> None:
+        """Set the world that later samples belong to."""
+        self.config = config
+        builder = RowBuilder(config) if config else None
+        self._names = builder.configured_names if builder else None
+        self._limits = builder.limits.row_names if builder else []
+        self._last_rows: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    @property
+    def duration(self) -> float:
+        """From the first sample to the last, in s."""
+        return self.samples[-1].time - self.samples[0].time if self.samples else 0.0
+
+    @property
+    def times(self) -> Array:
+        """Seconds since the first sample."""
+        return self.column('time') - self.samples[0].time
+
+    def column(self, name: str) -> Array:
+        """One field of every sample."""
+        return np.array([getattr(sample, name) for sample in self.samples])
+
+    def add_step(self, time: float, nominal: Vector, result: StepResult) -> None:
+        """Add a step of the library."""
+        vectors = result.position.tolist(), result.velocity.tolist(), nominal, result.u.tolist()
+        self._add(time, result, [padded(vector) for vector in vectors])
+
+    def add_message(self, message: Any, time: float | None = None) -> None:
+        """Add a FilterStatus, by default at its stamp."""
+        if time is None:
+            time = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        vectors = message.position, message.velocity, message.nominal, message.safe
+        self._add(time, message, [(vector.x, vector.y, vector.z) for vector in vectors])
+
+    def _add(self, time: float, step: Any, vectors: list[Vector]) -> None:
+        barriers, multipliers = np.asarray(step.barriers), np.asarray(step.multipliers)
+        configured = len(barriers) if self._names is None else len(self._names)
+        kept = np.flatnonzero(barriers != FAR)
+        if len(kept) > KEPT_ROWS:
+            kept = np.sort(np.argpartition(barriers, KEPT_ROWS)[:KEPT_ROWS])
+        rows = kept + (kept >= configured) * (len(multipliers) - len(barriers))
+        names = tuple(self._name(i) for i in kept.tolist())
+        names = self._last_rows = self._last_rows if names == self._last_rows else names
+        per_row = step.residuals, step.candidate_multipliers, multipliers
+        curves = np.array([barriers[kept], *(np.asarray(each)[rows] for each in per_row)]).T
+
+        leading = ''
+        if curves[:, 3].any():
+            leading = names[curves[:, 3].argmax()]
+        elif multipliers.any():
+            limit = int(multipliers.argmax()) - configured
+            known = 0 <= limit < len(self._limits)
+            leading = self._limits[limit].partition('[')[0] if known else 'a limit'
+        position, velocity, nominal, safe = vectors
+        self.samples.append(
+            Sample(
+                time,
+                Status(step.status),
+                bool(step.stuck),
+                position,
+                velocity,
+                nominal,
+                safe,
+                math.dist(nominal, safe),
+                step.min_clearance,
+                step.primal_violation,
+                leading,
+                names,
+                curves,
+            )
+        )
+
+    def _name(self, index: int) -> str:
+        if self._names is None:
+            return f'row {index}'
+        return (
+            self._names[index] if index < len(self._names) else f'live[{index - len(self._names)}]'
+        )
+
+    def write_csv(self, path: Path) -> None:
+        """One line for each sample."""
+        vectors = 'position', 'velocity', 'nominal', 'safe'
+        scalars = 'correction_norm', 'min_clearance', 'primal_violation', 'leading_row', 'stuck'
+        with path.open('w', newline='', encoding='utf-8') as file:
+            writer = csv.writer(file)
+            writer.writerow(
+                ['time', 'status', *(f'{v}_{a}' for v in vectors for a in 'xyz'), *scalars]
+            )
+            for time, sample in zip(self.times, self.samples, strict=True):
+                numbers = (x for name in vectors for x in getattr(sample, name))
+                rest = (getattr(sample, name) for name in scalars)
+                writer.writerow([f'{time:.6f}', sample.status.name, *numbers, *rest])
