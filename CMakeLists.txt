@@ -1,0 +1,54 @@
+cmake_minimum_required(VERSION 3.18)
+project(cbf_safety_filter C CXX)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/FilterInfo.msg
+  msg/FilterStatus.msg
+  msg/Obstacle.msg
+  msg/ObstacleArray.msg
+  DEPENDENCIES geometry_msgs std_msgs)
+
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
+set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+
+Python3_add_library(_kernel MODULE WITH_SOABI
+  kernel/binding.c kernel/projection.c kernel/rows.c kernel/step.c)
+file(STRINGS kernel/flags.txt kernel_flags REGEX "^-")
+target_compile_options(_kernel PRIVATE ${kernel_flags})
+target_link_libraries(_kernel PRIVATE Python3::NumPy m)
+install(TARGETS _kernel DESTINATION "${python_package}")
+
+# ament_python_install_package clashes with the generated messages, which live in the same Python
+# package. Installing the folder after them keeps our __init__.py.
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}" PATTERN "*.pyc" EXCLUDE)
+install(DIRECTORY config msg DESTINATION "${python_package}/share")
+install(DIRECTORY config launch resource DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
+
+function(add_python_executable name module)
+  configure_file(cmake/executable.py.in "${CMAKE_BINARY_DIR}/bin/${name}" @ONLY)
+  install(PROGRAMS "${CMAKE_BINARY_DIR}/bin/${name}" DESTINATION lib/${PROJECT_NAME})
+endfunction()
+add_python_executable(safety_filter_node ros.main)
+add_python_executable(demo_planner demo.planner)
+add_python_executable(demo_robot demo.robot)
+add_python_executable(rqt_layout ros.rqt_layout)
+add_python_executable(cbf-filter offline.cli)
+install(PROGRAMS "${CMAKE_BINARY_DIR}/bin/cbf-filter" DESTINATION bin)
+
+if(BUILD_TESTING)
+  set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/pytest.xunit.xml")
+  ament_add_test(pytest
+    COMMAND "${Python3_EXECUTABLE}" -m pytest -p no:cacheprovider "--junit-xml=${results}"
+      "${CMAKE_SOURCE_DIR}/test"
+    RESULT_FILE "${results}"
+    TIMEOUT 1800)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

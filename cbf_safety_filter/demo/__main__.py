@@ -1,0 +1,126 @@
+"""Runs the three nodes in a private ROS domain, records the status, and sums it up."""
+
+import argparse
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from ament_index_python import get_package_prefix
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.srv import SetParameters
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from cbf_safety_filter.msg import FilterStatus
+
+from ..config import NODE_NAME, load
+from ..offline import figures
+from ..offline.pid import GOAL
+from ..offline.shared import PAPER_SCENE, shared_file
+from ..offline.summary import summary
+from ..offline.trace import Trace
+from ..ros.isolation import isolate
+from ..ros.process import make_executor, ros_context, spin
+from ..status import Status
+
+STARTUP_LIMIT = 60.0
+
+
+def commands(scene: Path) -> list[list[str]]:
+    """`ros2 launch` where it exists, else the same nodes one by one."""
+    if shutil.which('ros2') and find_spec('ros2launch') and find_spec('launch_ros'):
+        print('Starting the nodes with ros2 launch.')
+        return [['ros2', 'launch', '--noninteractive', NODE_NAME, 'demo.launch.py', 'hold:=true']]
+    print('ros2 launch is not installed; starting the same nodes directly.')
+    folder = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME)
+    arguments = ['--ros-args', '--params-file', str(scene), '-p', 'autostart:=true']
+    return [
+        [str(folder / 'safety_filter_node'), *arguments],
+        [str(folder / 'demo_robot')],
+        [str(folder / 'demo_planner'), '--ros-args', '-p', 'hold:=true'],
+    ]
+
+
+class Recorder(Node):
+    """Releases the planner once all nodes have found each other, and then records."""
+
+    def __init__(self, trace: Trace) -> None:
+        super().__init__('demo_recorder')
+        self._trace = trace
+        self._planner = self.create_client(SetParameters, 'demo_planner/set_parameters')
+        self.create_subscription(FilterStatus, f'{NODE_NAME}/status', self._on_status, 1000)
+        self.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 1)
+
+    def _on_diagnostics(self, message: Any) -> None:
+        values = {pair.key: pair.value for pair in message.status[0].values}
+        if not self._trace and values.get('odom age (s)', 'never') != 'never':
+            release = Parameter('hold', value=False).to_parameter_msg()
+            self._planner.call_async(SetParameters.Request(parameters=[release]))
+
+    def _on_status(self, message: Any) -> None:
+        if self._trace or message.status <= Status.INFEASIBLE:
+            self._trace.add_message(message)
+
+
+def record(scene: Path, duration: float) -> Trace | None:
+    """The statuses from the first good command on; None if the run ended early or badly."""
+    trace = Trace(load(scene))
+    trace.goal = GOAL
+    with ros_context([]) as interrupted:
+        node = Recorder(trace)
+        deadline = time.monotonic() + duration + STARTUP_LIMIT
+        processes = [subprocess.Popen(c, start_new_session=True) for c in commands(scene)]
+        try:
+            spin(
+                node,
+                make_executor(),
+                lambda: (
+                    trace.duration >= duration
+                    or interrupted()
+                    or time.monotonic() > deadline
+                    or any(process.poll() is not None for process in processes)
+                ),
+            )
+        finally:
+            codes = [end(process) for process in processes]
+            node.destroy_node()
+    return trace if trace.duration >= duration and not any(codes) else None
+
+
+def end(process: 'subprocess.Popen[bytes]') -> int:
+    """Interrupt a process, kill whatever is left of it, and return its exit code."""
+    process.send_signal(signal.SIGINT)
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(20)
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    return process.wait()
+
+
+def main() -> int:
+    """Exit with 0 if the run was complete and the robot touched nothing."""
+    parser = argparse.ArgumentParser(prog='scripts/demo', description=__doc__)
+    parser.add_argument('--duration', type=float, default=20.0, help='seconds (default: 20)')
+    parser.add_argument('--plot', type=Path, default='demo.png', help='file (default: demo.png)')
+    options = parser.parse_args()
+    scene = shared_file(PAPER_SCENE)
+    print(f"Driving the paper's scene for {options.duration:g} s in ROS domain {isolate()}.")
+    trace = record(scene, options.duration)
+    if not trace:
+        print('The demo did not run to its end; see the messages above.', file=sys.stderr)
+        return 1
+    print(summary(trace))
+    figures.overview(trace, options.plot)
+    print(f'Saved the plot to {options.plot.resolve()}')
+    return int(trace.column('min_clearance').min() < 0)
+
+
+if __name__ == '__main__':
+    sys.exit(main())

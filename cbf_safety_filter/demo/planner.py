@@ -1,0 +1,48 @@
+"""The demo_planner executable: the paper's PID, answering each odometry message."""
+
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import AccelStamped
+from nav_msgs.msg import Odometry
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+
+from ..offline.pid import GOAL, Pid
+from ..ros.messages import read_odometry, set_xyz
+from ..ros.process import run_node
+from ..supervisor.rotation import rotated
+from ..vectors import padded
+
+
+class Planner(Node):
+    """Reads odom and publishes cmd_accel. It knows of no obstacles."""
+
+    def __init__(self) -> None:
+        super().__init__('demo_planner')
+        about = ParameterDescriptor(description='Where to go, in m.', dynamic_typing=True)
+        goal = self.declare_parameter('goal', list(GOAL), about).value
+        self._pid = Pid(np.array(padded(goal), float))
+        about = ParameterDescriptor(description='Send no commands while this is true.')
+        self.declare_parameter('hold', False, about)
+        self._last: float | None = None
+        self._command = AccelStamped()
+        self._publisher = self.create_publisher(AccelStamped, 'cmd_accel', 1)
+        self.create_subscription(Odometry, 'odom', self._on_odometry, qos_profile_sensor_data)
+
+    def _on_odometry(self, message: Any) -> None:
+        if self.get_parameter('hold').value:
+            self._last = None
+            return
+        stamp, position, linear, _, (x, y, z, w), _, _ = read_odometry(message)
+        elapsed, self._last = max(stamp - (self._last or stamp), 0.0), stamp
+        u = self._pid(np.array(position), np.array(rotated((x, y, z, w), linear)), elapsed)
+        self._command.header = message.header
+        set_xyz(self._command.accel.linear, u.tolist())
+        self._publisher.publish(self._command)
+
+
+def main() -> int:
+    """Run until a signal comes."""
+    return run_node(Planner)

@@ -1,0 +1,151 @@
+"""RViz markers: obstacles, margins, acting rows, and the nominal and safe commands."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ..config import Config
+from ..geometry.pieces import UPRIGHT
+from ..shapes import Shape
+from ..shapes.ball import Circle
+from ..supervisor import Output, Supervisor
+from ..vectors import Vector, padded
+from .messages import set_xyz
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+BUDGET = 1000
+"""Points in one message. A larger world is sent in turns, so as not to hold up a step."""
+MARKER_COST = 20
+"""What a marker costs by itself, in points."""
+MOST_LIVE = 32
+ARROW_SCALE = 0.5
+"""Metres for each m/s^2."""
+
+COLOURS = {
+    'obstacles': (0.55, 0.55, 0.6, 1.0),
+    'margins': (1.0, 0.6, 0.0, 0.35),
+    'live_obstacles': (0.6, 0.3, 0.8, 0.8),
+    'active_rows': (0.9, 0.1, 0.1, 1.0),
+    'nominal_command': (0.2, 0.5, 1.0, 1.0),
+    'safe_command': (0.1, 0.8, 0.3, 1.0),
+}
+
+
+class Markers:
+    """Obstacles are repeated in every message, so a late subscriber always gets them."""
+
+    def __init__(self, node: Any) -> None:
+        self._publisher = node.create_publisher(MarkerArray, '~/markers', LATCHED)
+        self._config = Config()
+        self._shapes: list[Shape] = []
+        self._drawn: dict[int, list[Any]] = {}
+        self._turn = self._live = 0
+
+    def update(self, supervisor: Supervisor | None, last: Output | None) -> None:
+        """Publish, if anyone is looking."""
+        if not self._publisher.get_subscription_count():
+            return
+        markers = []
+        if not supervisor or supervisor.config is not self._config:
+            if self._shapes:
+                markers.append(Marker(action=Marker.DELETEALL))
+            self._config = supervisor.config if supervisor else Config()
+            self._shapes, self._drawn, self._turn = list(self._config.obstacles.values()), {}, 0
+        if supervisor:
+            markers += (
+                self._world() + self._live_obstacles(supervisor) + self._step(supervisor, last)
+            )
+        if markers:
+            self._publisher.publish(MarkerArray(markers=markers))
+
+    def _world(self) -> list[Any]:
+        markers: list[Any] = []
+        for _ in self._shapes:
+            index = self._turn
+            if index not in self._drawn:
+                self._drawn[index] = [
+                    self._shape(name, index, grow)
+                    for name, grow in (('obstacles', 0.0), ('margins', self._config.inflation))
+                ]
+            markers += self._drawn[index]
+            self._turn = (index + 1) % len(self._shapes)
+            if sum(MARKER_COST + len(marker.points) for marker in markers) > BUDGET:
+                break
+        return markers
+
+    def _shape(self, name: str, index: int, grow: float) -> Any:
+        shape = self._shapes[index]
+        if isinstance(shape, Circle) and not shape.keep_in:
+            return self._ball(name, index, shape.center, shape.reach(grow))
+        outline = shape.outline(grow).tolist()
+        levels = shape.heights(grow) or ((0.0,) if self._config.dimension == 2 else (0.0, 3.0))
+        points = [(*p, z) for z in levels for pair in pairwise(outline) for p in pair]
+        if len(levels) == 2:
+            points += [(*p, z) for p in outline[:: max(1, len(outline) // 8)] for z in levels]
+        return self._marker(name, index, Marker.LINE_LIST, (0.03, 0.0, 0.0), points)
+
+    def _ball(self, name: str, index: int, center: Vector, radius: float) -> Any:
+        upright = len(center) == 2
+        tall = 3.0 if self._config.dimension == 3 else 0.1 if name == 'margins' else 0.2
+        size = (2 * radius, 2 * radius, tall if upright else 2 * radius)
+        marker = self._marker(name, index, Marker.CYLINDER if upright else Marker.SPHERE, size, [])
+        set_xyz(marker.pose.position, padded(center, tall / 2))
+        return marker
+
+    def _live_obstacles(self, supervisor: Supervisor) -> list[Any]:
+        """The nearest ones, where they were last seen."""
+        live = supervisor.engine.rows.live
+        distances = np.linalg.norm(live['origin'] - padded(supervisor.estimate.position), axis=1)
+        markers = [
+            self._ball(
+                'live_obstacles',
+                i,
+                piece['origin'][: 2 if piece['half'][2] == UPRIGHT else 3].tolist(),
+                float(piece['radius']),
+            )
+            for i, piece in enumerate(live[distances.argsort()[:MOST_LIVE]])
+        ]
+        gone = [self._removal('live_obstacles', i) for i in range(len(markers), self._live)]
+        self._live = len(markers)
+        return markers + gone
+
+    def _step(self, supervisor: Supervisor, last: Output | None) -> list[Any]:
+        """Each acting row is drawn as its share of the correction; together they join the tips."""
+        names = 'nominal_command', 'safe_command', 'active_rows'
+        if not (last and last.command):
+            return [self._removal(name, 0) for name in names]
+        result = last.result
+        start = result.position
+        markers = [
+            self._marker(
+                name, 0, Marker.ARROW, (0.04, 0.1, 0.0), [start, start + ARROW_SCALE * np.array(u)]
+            )
+            for name, u in zip(names, (last.nominal, result.u), strict=False)
+        ]
+        pushes = list(supervisor.pushes(result).values())
+        if not pushes:
+            return [*markers, self._removal(names[2], 0)]
+        chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *pushes], axis=0)
+        points = [point for pair in pairwise(chain) for point in pair]
+        return [*markers, self._marker(names[2], 0, Marker.LINE_LIST, (0.05, 0.0, 0.0), points)]
+
+    def _removal(self, name: str, index: int) -> Any:
+        marker = Marker(ns=name, id=index, action=Marker.DELETE)
+        marker.header.frame_id = self._config.frame_id
+        return marker
+
+    def _marker(self, name: str, index: int, kind: int, scale: Vector, points: list[Any]) -> Any:
+        marker = Marker(ns=name, id=index, type=kind)
+        marker.header.frame_id = self._config.frame_id
+        marker.color = ColorRGBA(**dict(zip('rgba', COLOURS[name], strict=True)))
+        set_xyz(marker.scale, scale)
+        marker.points = [
+            Point(x=float(x), y=float(y), z=float(z)) for x, y, z in map(padded, points)
+        ]
+        return marker

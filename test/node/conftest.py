@@ -1,0 +1,60 @@
+from contextlib import ExitStack, closing
+from importlib.util import find_spec
+from itertools import count
+
+import pytest
+from scenes import limited, write
+
+
+class Module(pytest.Module):
+    def collect(self):
+        if not (find_spec('rclpy') and find_spec('cbf_safety_filter.msg')):
+            pytest.skip('needs ROS 2 and the built package; use scripts/test')
+        return super().collect()
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    return Module.from_parent(parent, path=module_path)
+
+
+class World:
+    """Starts rigs and processes in a domain of their own, and ends them all."""
+
+    def __init__(self, folder, stack):
+        self.folder, self._stack, self._numbers = folder, stack, count()
+
+    def rig(self, *arguments, **options):
+        from rig import Rig
+
+        return self._stack.enter_context(closing(Rig(*arguments, **options)))
+
+    def process(self, *command):
+        from rig import Process
+
+        process = Process(command, self.folder / f'{next(self._numbers)}.log')
+        self._stack.callback(lambda: print(process.log))
+        return self._stack.enter_context(closing(process))
+
+    def filter(self, *arguments, file=None, autostart=True, command=None, **changes):
+        from rig import EXECUTABLES
+
+        file = file or write(self.folder / f'{next(self._numbers)}.yaml', limited(**changes))
+        return self.process(
+            *(command or [EXECUTABLES / 'safety_filter_node']),
+            *('--ros-args', '--params-file', file, '-p', f'autostart:={autostart}', *arguments),
+        )
+
+
+@pytest.fixture
+def world(tmp_path, monkeypatch):
+    from cbf_safety_filter.ros.isolation import isolate
+
+    isolate()
+    monkeypatch.setenv('ROS_LOG_DIR', str(tmp_path))
+    with ExitStack() as stack:
+        yield World(tmp_path, stack)
+
+
+@pytest.fixture(params=['events', 'default'])
+def each_executor(request, monkeypatch):
+    monkeypatch.setenv('CBF_SAFETY_FILTER_EXECUTOR', request.param)
