@@ -19,6 +19,11 @@ from . import parameters
 
 T = TypeVar('T')
 
+_ALL_AT_ONCE = (
+    ". Give all of an obstacle's keys in one request: with ros2 param load, or by setting "
+    "obstacles.NAME to the text '{type: circle, center: [1, 2], radius: 0.5}'"
+)
+
 
 class ConfigurableNode(LifecycleNode):
     """The store is the truth; the ROS parameters mirror it. Subclasses decide on changes."""
@@ -68,8 +73,9 @@ class ConfigurableNode(LifecycleNode):
             values = self.slowly(partial(self.store.propose, changes))
             self.apply(values)
         except ConfigError as error:
-            self.get_logger().warning(f'refused {error}')
-            return SetParametersResult(successful=False, reason=str(error))
+            reason = str(error) + _ALL_AT_ONCE * (': is missing' in str(error))
+            self.get_logger().warning(f'refused {reason}')
+            return SetParametersResult(successful=False, reason=reason)
         self.store.accept(changes, values)
         self.slowly(self._mirror)
         return SetParametersResult(successful=True)

@@ -5,8 +5,10 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
+from geometry_msgs.msg import Accel, AccelStamped
 from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -17,7 +19,7 @@ from ..config import Config
 from ..status import Status
 from ..supervisor import Command, Output, Supervisor
 from ..supervisor.health import Health
-from . import messages
+from . import messages, wire
 from .log import ThrottledLog
 
 INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -42,18 +44,24 @@ class ControlLoop:
         self.last: Output | None = None
         self._node = node
         self._log = log
-        self._clock = node.get_clock()
+        clock = node.get_clock()
+        # Unless simulated, ROS time is the system's, which is far cheaper to ask directly.
+        self._nanoseconds: Callable[[], int] = (
+            (lambda: clock.now().nanoseconds) if clock.ros_time_is_active else time.time_ns
+        )
         self._published = 0.0
-        self._writer = messages.Writer(config.stamped, config.frame_id)
+        self._writer = messages.StatusWriter(config.frame_id)
+        command_type = AccelStamped if config.stamped else Accel
         self._status = status_publisher
-        self._publisher = node.create_publisher(self._writer.command_type, 'cmd_accel_safe', 10)
-        inputs = [
-            (Odometry, 'odom', self._on_odometry),
-            (self._writer.command_type, 'cmd_accel', self._on_command),
+        self._publisher = node.create_publisher(command_type, 'cmd_accel_safe', 10)
+        self._stamped = config.stamped
+        subscribe = partial(node.create_subscription, qos_profile=INPUT_QOS)
+        self.subscriptions = [
+            subscribe(Odometry, 'odom', self._on_odometry, raw=True),
+            subscribe(command_type, 'cmd_accel', self._on_command, raw=True),
         ]
         if config.live_obstacles:
-            inputs.append((ObstacleArray, 'obstacles', self._on_obstacles))
-        self.subscriptions = [node.create_subscription(*each, INPUT_QOS) for each in inputs]
+            self.subscriptions.append(subscribe(ObstacleArray, 'obstacles', self._on_obstacles))
         self._timer = node.create_timer(config.control_period, self._on_timer)
 
     def destroy(self) -> None:
@@ -65,7 +73,7 @@ class ControlLoop:
 
     def now(self) -> float:
         """The node's clock, in seconds."""
-        return float(self._clock.now().nanoseconds / 1e9)
+        return self._nanoseconds() / 1e9
 
     def start(self) -> None:
         """Begin to publish."""
@@ -125,8 +133,8 @@ class ControlLoop:
             if taken:
                 subscription.callback(taken[0])
 
-    def _on_odometry(self, message: Any) -> None:
-        self.supervisor.on_odometry(self.now(), messages.read_odometry(message))
+    def _on_odometry(self, data: bytes) -> None:
+        self.supervisor.on_odometry(self.now(), wire.odometry(data))
 
     def _on_obstacles(self, message: Any) -> None:
         header = message.header
@@ -137,9 +145,9 @@ class ControlLoop:
             messages.read_obstacles(message),
         )
 
-    def _on_command(self, message: Any) -> None:
+    def _on_command(self, data: bytes) -> None:
         if self.active:
-            self._step(messages.read_command(message))
+            self._step(wire.command(data, self._stamped))
             self._timer.reset()
         else:
             self.supervisor.commands.tally(self.now())
@@ -149,7 +157,7 @@ class ControlLoop:
             self._step()
 
     def _step(self, command: Command | None = None) -> None:
-        nanoseconds = self._clock.now().nanoseconds
+        nanoseconds = self._nanoseconds()
         now = self._published = nanoseconds / 1e9
         started = time.perf_counter()
         if command:
@@ -158,18 +166,16 @@ class ControlLoop:
         solve_time = time.perf_counter() - started
         if output is None:
             return
-        self._writer.stamp(nanoseconds)
         if output.command:
-            self._publisher.publish(self._writer.command(output.command))
+            self._publisher.publish(wire.serialised(output.command, nanoseconds, self._stamped))
         if self._status.get_subscription_count():
             live = len(self.supervisor.engine.rows.live)
-            self._status.publish(self._writer.status(output, solve_time, live))
+            self._status.publish(self._writer.fill(output, nanoseconds, solve_time, live))
         problem = self.health.record(output, solve_time)
         if problem and self.active and (output.command or problem.status != Status.STALE_ODOMETRY):
             self._log.warn((problem.status, problem.text[:16]), problem.text)
 
     def _publish_bare(self, make: Callable[[float], Command]) -> None:
-        nanoseconds = self._clock.now().nanoseconds
+        nanoseconds = self._nanoseconds()
         self._published = nanoseconds / 1e9
-        self._writer.stamp(nanoseconds)
-        self._publisher.publish(self._writer.command(make(self._published)))
+        self._publisher.publish(wire.serialised(make(self._published), nanoseconds, self._stamped))

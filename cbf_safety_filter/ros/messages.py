@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Iterator
 from typing import Any
 
-from geometry_msgs.msg import Accel, AccelStamped
+from geometry_msgs.msg import Accel
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus, Obstacle
 
@@ -74,34 +74,18 @@ def info_message(engine: Engine) -> Any:
     return message
 
 
-class Writer:
-    """Fills the same two messages again and again, as making one costs more than a step."""
+class StatusWriter:
+    """Fills the same message again and again, as making one costs more than a step."""
 
-    def __init__(self, stamped: bool, frame_id: str) -> None:
-        self.command_type = AccelStamped if stamped else Accel
-        self._stamped = stamped
-        self._command = AccelStamped()
-        self._status = FilterStatus()
-        self._status.header.frame_id = frame_id
-        self._status.header.stamp = self._command.header.stamp
+    def __init__(self, frame_id: str) -> None:
+        self._message = FilterStatus()
+        self._message.header.frame_id = frame_id
         self._most_live = 0
 
-    def stamp(self, nanoseconds: int) -> None:
-        """Set the stamp that the two messages share."""
-        stamp = self._command.header.stamp
-        stamp.sec, stamp.nanosec = divmod(nanoseconds, 10**9)
-
-    def command(self, command: Command) -> Any:
-        """The safe command's message."""
-        accel = self._command.accel
-        set_xyz(accel.linear, command.linear)
-        set_xyz(accel.angular, command.angular)
-        self._command.header.frame_id = command.frame
-        return self._command if self._stamped else accel
-
-    def status(self, output: Output, solve_time: float, live: int) -> Any:
-        """The status message. Live obstacles' slots stay once used: plots die on shorter arrays."""
-        message, result = self._status, output.result
+    def fill(self, output: Output, nanoseconds: int, solve_time: float, live: int) -> Any:
+        """The status. Live obstacles' slots stay once used, as plots die on shorter arrays."""
+        message, result = self._message, output.result
+        message.header.stamp.sec, message.header.stamp.nanosec = divmod(nanoseconds, 10**9)
         self._most_live = max(self._most_live, live)
         spare = self._most_live - live
         message.status = int(result.status)

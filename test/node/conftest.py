@@ -6,15 +6,15 @@ import pytest
 from scenes import limited, write
 
 
-class Module(pytest.Module):
+class Skipped(pytest.Module):
     def collect(self):
-        if not (find_spec('rclpy') and find_spec('cbf_safety_filter.msg')):
-            pytest.skip('needs ROS 2 and the built package; use scripts/test')
-        return super().collect()
+        pytest.skip('needs ROS 2 and the built package; use scripts/test')
 
 
-def pytest_pycollect_makemodule(module_path, parent):
-    return Module.from_parent(parent, path=module_path)
+if not (find_spec('rclpy') and find_spec('cbf_safety_filter.msg')):
+
+    def pytest_pycollect_makemodule(module_path, parent):
+        return Skipped.from_parent(parent, path=module_path)
 
 
 class World:

@@ -90,6 +90,9 @@ def test_every_parameter_is_described_and_changes_outlast_a_cleanup(world):
     assert rig.set({'robot_radius': 1.0}).successful
     assert all(map(rig.transition, ['deactivate', 'cleanup']))
     assert rig.set({'control_period': 0.05}).successful
+    for stamped in False, True:
+        assert rig.set({'stamped': stamped}).successful
+        assert all(map(rig.transition, ['configure', 'cleanup']))
     assert all(map(rig.transition, ['configure', 'activate']))
     clearance_becomes(rig, 1.0)
 
