@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from .engine import Engine
-from .status import Status
 from .step_result import StepResult
 from .vectors import Array, Vector, shortened
 
@@ -38,24 +37,31 @@ class Deadlock:
 
     def watch(self, now: float, result: StepResult, age: float) -> None:
         """Follow the result of a step on a good command, and set its `stuck`."""
-        if self._normal is None and (
-            result.status is Status.NOMINAL or math.hypot(*result.velocity.tolist()) > self._slow
-        ):
+        slow = math.hypot(*result.velocity.tolist()) <= self._slow
+        if not slow and self._normal is None:
             return
-        limits = self._engine.rows.limit_rows
-        pushes = self._engine.pushes(result, age)
-        push = sum((p for row, p in pushes.items() if row not in limits), np.zeros(len(result.u)))
-        strength = math.hypot(*push)
-        if strength > LEAST_PUSH and push @ result.u_nom < 0:
-            if now - self._last_held > self._gap:
-                self._held_since = now
-            self._last_held = now
-            slow = math.hypot(*result.velocity) <= self._slow
-            result.stuck = slow and now - self._held_since >= STUCK_TIME
-            if self._normal is not None or (result.stuck and self._engine.config.sidestep):
+        if not self._held(result):
+            if self._normal is not None and now - self._last_held > FREE_TIME:
+                self.reset()
+            return
+        if now - self._last_held > self._gap:
+            self._held_since = now
+        self._last_held = now
+        result.stuck = slow and now - self._held_since >= STUCK_TIME
+        if self._normal is not None or (result.stuck and self._engine.config.sidestep):
+            pushes, limits = self._engine.pushes(result, age), self._engine.rows.limit_rows
+            push = np.sum([push for row, push in pushes.items() if row not in limits], axis=0)
+            if strength := np.linalg.norm(push):
                 self._normal = push / strength
-        elif self._normal is not None and now - self._last_held > FREE_TIME:
-            self.reset()
+
+    def _held(self, result: StepResult) -> bool:
+        """Whether an obstacle's row acts, and the output falls short of the command."""
+        limits = self._engine.rows.limit_rows
+        if all(row in limits for row in result.multipliers.nonzero()[0].tolist()):
+            return False
+        wanted, given = result.u_nom.tolist(), result.u.tolist()
+        shortfall = sum(w * (w - g) for w, g in zip(wanted, given, strict=True))
+        return bool(shortfall > LEAST_PUSH * math.hypot(*wanted))
 
     def steer(self, velocity: Vector, u_nom: Vector) -> Vector:
         """While the command presses on the obstacle, follow the obstacle's outline instead."""

@@ -7,9 +7,9 @@
 /* Inlining into a caller that passes a constant m unrolls the loops over m. */
 #define INLINE static inline __attribute__((always_inline))
 
-/* A second copy with wider vectors, chosen at load time on processors that have them. */
+/* Further copies with wider vectors, chosen at load time on processors that have them. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define WIDE __attribute__((target_clones("avx2", "default")))
+#define WIDE __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define WIDE
 #endif

@@ -1,6 +1,8 @@
 #include "projection.h"
 
+#include <float.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "compiler.h"
 
@@ -40,40 +42,16 @@ typedef struct {
 
 /* ---- Passes over all rows ---- */
 
-/* Whether a row is violated by more than sqrt(level) or, with `vet`, may be out of range. */
-INLINE int block_is_suspect(const double *A, const double *b, const double *u, double level,
-                            int vet, int m)
-{
-    int64_t suspect = 0;
-    for (int i = 0; i < BLOCK; i++) {
-        const double *a = A + i * m;
-        double r = dot(a, u, m) - b[i], length2 = dot(a, a, m);
-        int64_t flag = r * fabs(r) > level * length2;
-        if (vet)
-            flag |= !(length2 < LARGEST_SQUARE) | (length2 < SMALLEST_SQUARE) |
-                    !(b[i] > LOWEST_BOUND);
-        suspect |= flag;
-    }
-    return suspect != 0;
-}
+/* The row violated by the greatest distance so far; `level` is that distance squared. */
+typedef struct {
+    ptrdiff_t row;
+    double level;
+    int out_of_range;
+} record;
 
-/* The first block from `start` on that is suspect or incomplete. */
-WIDE static ptrdiff_t skip_blocks(const problem *p, ptrdiff_t start, const double *u, double level,
-                                  int vet, int m)
+INLINE int in_range(const double *a, double bound, int m)
 {
-#define SKIP(vet, m)                                                        \
-    while (start + BLOCK <= p->q &&                                         \
-           !block_is_suspect(p->A + start * m, p->b + start, u, level, vet, m)) \
-        start += BLOCK
-    if (m == 2 && vet) SKIP(1, 2);
-    else if (m == 2) SKIP(0, 2);
-    else if (m == 3 && vet) SKIP(1, 3);
-    else if (m == 3) SKIP(0, 3);
-    return start;
-}
-
-INLINE int in_range(const double *a, double length2, double bound, int m)
-{
+    double length2 = dot(a, a, m);
     if (!(length2 < LARGEST_SQUARE && bound > LOWEST_BOUND)) return 0;
     if (length2 < SMALLEST_SQUARE)
         for (int j = 0; j < m; j++)
@@ -81,25 +59,89 @@ INLINE int in_range(const double *a, double length2, double bound, int m)
     return 1;
 }
 
-/* The first pass: vets the data, lists up to m + 1 violated rows and finds the farthest.
- * Returns how many it listed, or -1 for data out of range. */
-INLINE int survey(const problem *p, ptrdiff_t *violated, ptrdiff_t *farthest, int m)
+/* Updates the record from one row, and says whether the row is violated beyond `least`. */
+INLINE int try_row(const problem *p, ptrdiff_t i, const double *u, double least, record *best,
+                   int vet, int m)
 {
-    double least = TOLERANCE * TOLERANCE * p->scale2, level = least, record = 0;
-    int count = 0;
-    for (ptrdiff_t start = 0; start < p->q; start += BLOCK) {
-        if (m <= 3 && p->q >= BLOCK) start = skip_blocks(p, start, p->u_nom, level, 1, m);
-        for (ptrdiff_t i = start; i < start + BLOCK && i < p->q; i++) {
-            const double *a = p->A + i * m;
-            double r = dot(a, p->u_nom, m) - p->b[i], length2 = dot(a, a, m);
-            if (!in_range(a, length2, p->b[i], m)) return -1;
-            if (!(r * fabs(r) > level * length2)) continue;
-            if (count <= m) violated[count++] = i;
-            if (r * r > record * length2) record = r * r / length2, *farthest = i;
-            if (count > m) level = record;
-        }
+    const double *a = p->A + i * m;
+    if (vet && !in_range(a, p->b[i], m)) best->out_of_range = 1;
+    double r = dot(a, u, m) - p->b[i], length2 = dot(a, a, m);
+    if (r * fabs(r) > best->level * length2) best->level = r * r / length2, best->row = i;
+    return r * fabs(r) > least * length2;
+}
+
+INLINE void scan_each(const problem *p, ptrdiff_t start, const double *u, record *best, int vet,
+                      int m)
+{
+    record local = *best;
+    for (ptrdiff_t i = start; i < p->q; i++)
+        if (vet || dot(p->A + i * m, u, m) > p->b[i]) try_row(p, i, u, 0, &local, vet, m);
+    *best = local;
+}
+
+enum { BEATS_LEVEL = 1, MAY_BE_OUT_OF_RANGE = 2 };
+
+/* What a block of rows holds. The loop has no branch, so the compiler vectorises it. */
+INLINE int64_t probe_block(const double *A, const double *b, const double *u, double level, int vet,
+                           int m)
+{
+    int64_t found = 0;
+    for (int i = 0; i < BLOCK; i++) {
+        double r = dot(A + i * m, u, m) - b[i], length2 = dot(A + i * m, A + i * m, m);
+        found |= (int64_t)(r * fabs(r) > level * length2) * BEATS_LEVEL;
+        if (vet)
+            found |= (int64_t)(!(length2 < LARGEST_SQUARE) | (length2 < SMALLEST_SQUARE) |
+                               !(b[i] > LOWEST_BOUND)) * MAY_BE_OUT_OF_RANGE;
     }
-    return count;
+    return found;
+}
+
+/* The block's farthest row, likewise without a branch: positive doubles order as integers do, and
+ * the lowest bits of each distance make room for its row's number. */
+INLINE int farthest_in_block(const double *A, const double *b, const double *u, int m)
+{
+    int64_t best = 0;
+    for (int i = 0; i < BLOCK; i++) {
+        double r = larger(dot(A + i * m, u, m) - b[i], 0);
+        double distance2 = r * r / larger(dot(A + i * m, A + i * m, m), DBL_MIN);
+        int64_t key;
+        memcpy(&key, &distance2, sizeof key);
+        key = (key | (BLOCK - 1)) - i;
+        best = key > best ? key : best;
+    }
+    return BLOCK - 1 - (int)(best & (BLOCK - 1));
+}
+
+/* Updates the record from the rows from `start` on; the last block overlaps the one before. */
+INLINE void scan_blocks(const problem *p, ptrdiff_t start, const double *u, record *best, int vet,
+                        int m)
+{
+    for (; start < p->q; start += BLOCK) {
+        ptrdiff_t at = start + BLOCK <= p->q ? start : p->q - BLOCK;
+        const double *A = p->A + at * m, *b = p->b + at;
+        int64_t found = probe_block(A, b, u, best->level, vet, m);
+        if (found & MAY_BE_OUT_OF_RANGE)
+            for (ptrdiff_t i = at; i < at + BLOCK; i++) try_row(p, i, u, 0, best, 1, m);
+        else if (found)
+            try_row(p, at + farthest_in_block(A, b, u, m), u, 0, best, 0, m);
+    }
+}
+
+WIDE static void scan_many(const problem *p, ptrdiff_t start, const double *u, record *best,
+                           int vet, int m)
+{
+#define SCAN(m) vet ? scan_blocks(p, start, u, best, 1, m) : scan_blocks(p, start, u, best, 0, m)
+    if (m == 2) SCAN(2);
+    else if (m == 3) SCAN(3);
+    else if (m == 6) scan_each(p, start, u, best, vet, 6); /* the sizes of robot arms */
+    else if (m == 7) scan_each(p, start, u, best, vet, 7);
+    else scan_each(p, start, u, best, vet, m);
+}
+
+INLINE void scan(const problem *p, ptrdiff_t start, const double *u, record *best, int vet, int m)
+{
+    if (p->q >= BLOCK) scan_many(p, start, u, best, vet, m);
+    else scan_each(p, start, u, best, vet, m);
 }
 
 /* The row that u violates by the greatest distance, or -1 if u meets them all. */
@@ -107,18 +149,37 @@ INLINE ptrdiff_t farthest_row(const problem *p, const double *u, int m)
 {
     double level = TOLERANCE * TOLERANCE * larger(p->scale2, dot(u, u, m));
     if (p->widening > 0) level = (sqrt(level) + p->widening) * (sqrt(level) + p->widening);
-    ptrdiff_t farthest = -1;
-    for (ptrdiff_t start = 0; start < p->q; start += BLOCK) {
-        if (m <= 3 && p->q >= BLOCK) start = skip_blocks(p, start, u, level, 0, m);
-        for (ptrdiff_t i = start; i < start + BLOCK && i < p->q; i++) {
-            const double *a = p->A + i * m;
-            double r = dot(a, u, m) - p->b[i];
-            if (m > 3 && r <= 0) continue;
-            double length2 = dot(a, a, m);
-            if (r * fabs(r) > level * length2) level = r * r / length2, farthest = i;
+    record best = {-1, level, 0};
+    scan(p, 0, u, &best, 0, m);
+    return best.row;
+}
+
+/* The first block from `start` on that holds anything of note, or is incomplete. */
+WIDE static ptrdiff_t skip_blocks(const problem *p, ptrdiff_t start, double level, int m)
+{
+#define CLEAN(m) !probe_block(p->A + start * m, p->b + start, p->u_nom, level, 1, m)
+    while (start + BLOCK <= p->q && (m == 2 ? CLEAN(2) : CLEAN(3))) start += BLOCK;
+    return start;
+}
+
+/* The first pass: vets the data, lists up to m + 1 violated rows and finds the farthest.
+ * Returns how many it listed, or -1 for data out of range. */
+INLINE int survey(const problem *p, ptrdiff_t *violated, ptrdiff_t *farthest, int m)
+{
+    double least = TOLERANCE * TOLERANCE * p->scale2;
+    record best = {-1, least, 0};
+    int count = 0;
+    ptrdiff_t i = 0;
+    while (i < p->q && count <= m) {
+        if ((m == 2 || m == 3) && p->q >= BLOCK) i = skip_blocks(p, i, least, m);
+        for (ptrdiff_t end = i + BLOCK; i < end && i < p->q && count <= m; i++) {
+            violated[count] = i;
+            count += try_row(p, i, p->u_nom, least, &best, 1, m);
         }
     }
-    return farthest;
+    if (i < p->q) scan(p, i, p->u_nom, &best, 1, m);
+    *farthest = best.row;
+    return best.out_of_range ? -1 : count;
 }
 
 /* ---- The working set ---- */

@@ -157,7 +157,7 @@ INLINE double stopping_row(const cbf_settings *s, const cbf_piece *piece, contac
         }
     }
     double allowed = opening + s->rate * (psi - depth) + larger(s->rate * depth, -s->exit_speed);
-    *b = allowed / (allowed < 0 ? tau : tau + s->hold / 2);
+    *b = smaller(allowed * (1 / tau), allowed * (1 / (tau + s->hold / 2)));
     if (yielding && psi >= depth - s->leeway) *b = larger(*b, opening / tau);
     for (int j = 0; j < m; j++) a[j] = -c.normal[j];
     return smaller(gap, psi);
@@ -165,7 +165,7 @@ INLINE double stopping_row(const cbf_settings *s, const cbf_piece *piece, contac
 
 /* Rows for `count` pieces, all given the contact `forced` if it is not NULL.
  * Returns the least distance from the robot's centre to their surfaces. */
-INLINE double piece_rows(const cbf_settings *s, const cbf_state *state, const cbf_piece *pieces,
+INLINE double piece_rows(const cbf_settings *restrict s, const cbf_state *state, const cbf_piece *pieces,
                          ptrdiff_t count, int live, const contact *forced, double *restrict A,
                          double *restrict b, double *restrict barriers, int m)
 {

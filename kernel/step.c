@@ -29,6 +29,7 @@ INLINE cbf_status step(const cbf_model *model, const cbf_state *state, double *w
     out->clearance = cbf_rows(model, state, A, b, barriers);
     cbf_status status = cbf_project(A, b, state->u_nom, q, m, &out->answer, &out->candidate);
     if (status >= CBF_INFEASIBLE) return status;
+    if (!(sqrt(dot(out->answer.u, out->answer.u, m)) < LARGEST_INPUT)) return CBF_DECLINED;
     out->primal_violation = largest_residual(A, b, state->u_nom, q, residuals, m);
     if (out->candidate.count)
         out->primal_violation = largest_residual(A, b, out->candidate.u, q, NULL, m);

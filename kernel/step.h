@@ -10,7 +10,8 @@ typedef struct {
     double clearance, primal_violation;
 } cbf_outcome;
 
-/* `work` holds q (m + 1) doubles. Unusable states and overlong commands are CBF_DECLINED. */
+/* `work` holds q (m + 1) doubles. Unusable states and overlong commands or answers are
+ * CBF_DECLINED. */
 cbf_status cbf_step(const cbf_model *model, const cbf_state *state, double *work, double *barriers,
                     double *residuals, cbf_outcome *out);
 
