@@ -1,0 +1,25 @@
+"""The node benchmark's peer: hears odometry, and passes each command on untouched.
+
+It imports nothing of the package, whose memory would otherwise count on both sides.
+"""
+
+import sys
+
+import rclpy
+from geometry_msgs.msg import AccelStamped
+from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.experimental import EventsExecutor
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+if __name__ == '__main__':
+    rclpy.init()
+    node = rclpy.create_node('relay')
+    qos = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+    publisher = node.create_publisher(AccelStamped, 'cmd_accel_safe', 10)
+    node.create_subscription(Odometry, 'odom', lambda message: None, qos)
+    node.create_subscription(AccelStamped, 'cmd_accel', publisher.publish, qos)
+    executor = EventsExecutor() if sys.argv[1] == 'events' else SingleThreadedExecutor()
+    executor.add_node(node)
+    while rclpy.ok():
+        executor.spin_once(0.1)

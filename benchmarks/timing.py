@@ -1,0 +1,57 @@
+"""Interleaved timing, and Markdown tables."""
+
+import gc
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+Contestant = tuple[Callable[..., Any], Sequence[tuple[Any, ...]]]
+"""A function, and the arguments of each call in the form that suits it best."""
+
+
+def race(contestants: dict[str, Contestant], rounds: int = 15) -> dict[str, float]:
+    """Microseconds for each call: the median over rounds in which the contestants take turns."""
+    times: dict[str, list[float]] = {name: [] for name in contestants}
+    gc.collect()
+    for _ in range(rounds):
+        for name, (function, calls) in contestants.items():
+            function(*calls[-1])  # the previous contestant has cooled the caches
+            start = time.perf_counter()
+            for a, b, c in calls:
+                function(a, b, c)
+            times[name].append((time.perf_counter() - start) / len(calls))
+    return {name: 1e6 * float(np.median(each)) for name, each in times.items()}
+
+
+def slowest_call(contestant: Contestant, rounds: int = 5) -> float:
+    """Microseconds for the hardest problem; the best of several tries leaves out interruptions."""
+    function, calls = contestant
+    times = np.empty((rounds, len(calls)))
+    for row in times:
+        for i, (a, b, c) in enumerate(calls):
+            start = time.perf_counter()
+            function(a, b, c)
+            row[i] = time.perf_counter() - start
+    return 1e6 * float(times.min(axis=0).max())
+
+
+def heading(*titles: str) -> None:
+    """Start a table."""
+    print()
+    row(*titles)
+    print('|---' * len(titles) + '|')
+
+
+def row(*cells: object) -> None:
+    """Print a row, with floats to three figures."""
+    texts = (
+        f'{float(f"{cell:.3g}"):g}' if isinstance(cell, float) else str(cell) for cell in cells
+    )
+    print('| ' + ' | '.join(texts) + ' |', flush=True)
+
+
+def against(ratio: float, target: float) -> str:
+    """A speed-up, flagged if it is below its target."""
+    return f'{ratio:.1f} ({target:g}{"" if ratio >= target else ", MISSED"})'
