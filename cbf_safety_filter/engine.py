@@ -13,7 +13,7 @@ from .projection.algorithms import certify
 from .rows import RowBuilder, Rows
 from .status import Status
 from .step_result import StepResult
-from .vectors import Array, Vector, shortened
+from .vectors import Array, Vector, shortened, usable
 
 
 class Engine:
@@ -38,7 +38,7 @@ class Engine:
             rows = self.rows.build(*state, age, attempt)
             with suppress(ProjectionError):
                 answer = project(rows.A, rows.b, u_nom)
-                if answer.u is not None:
+                if answer.u is not None and usable(answer.u):
                     return _result(answer.u, answer.status, answer.multipliers, rows, *state)
         brake = self.braking(velocity)
         A, b, _, _ = self.rows.build(position, velocity, brake, age, yielding=True)
@@ -76,16 +76,19 @@ class Engine:
 
 def _result(u: Array, status: Status, multipliers: Array, rows: Rows, *state: Vector) -> StepResult:
     position, velocity, u_nom = (np.array(vector, float) for vector in state)
-    candidate = certify(rows.A, rows.b, u_nom)
+    residuals = rows.A @ u_nom - rows.b
+    certificate = np.zeros(len(residuals)), float(residuals.max(initial=0))
+    with suppress(ProjectionError):
+        candidate = certify(rows.A, rows.b, u_nom)
+        certificate = candidate.multipliers, candidate.primal_violation
     return StepResult(
         u,
         status,
         multipliers,
         rows.barriers,
         rows.min_clearance,
-        rows.A @ u_nom - rows.b,
-        candidate.multipliers,
-        candidate.primal_violation,
+        residuals,
+        *certificate,
         position,
         velocity,
         u_nom,

@@ -4,7 +4,7 @@ import numpy as np
 
 from .errors import ProjectionError
 from .projection import project
-from .vectors import Array
+from .vectors import Array, usable
 
 HALVINGS = 24
 
@@ -25,7 +25,7 @@ def least_violation(A: Array, b: Array, brake: Array) -> tuple[Array, Array]:
             relaxed = project(A, b + share * excess, brake)
         except ProjectionError:
             break
-        if relaxed.u is None:
+        if relaxed.u is None or not usable(relaxed.u):
             low = share
         else:
             high, best = share, (relaxed.u, relaxed.multipliers)

@@ -91,10 +91,11 @@ class SafetyFilter:
                 as_vector('velocity', velocity, m),
                 as_vector('u_nom', u_nom, m),
             )
-        elif result.status:
-            self._deadlock.watch(now, result, 0.0)
+        else:
+            self._last = result
+            if result.status:
+                self._deadlock.watch(now, result, 0.0)
         self._steps += 1
-        self._last = result
         return result
 
     def _checked_step(
@@ -125,4 +126,5 @@ class SafetyFilter:
         else:
             result = engine.brake(position, velocity, age, status)
         self._predictor.record(now + config.delay, result.u.tolist(), needed_from=now)
+        self._last = result
         return result

@@ -27,6 +27,11 @@ _WORDS: dict[str, object] = {
     **dict.fromkeys(['', '~', 'null']),
     **{word: float(word.replace('.', '')) for word in ('.inf', '+.inf', '-.inf', '.nan')},
 }
+_SYNTAX_FIXES = {
+    '\t': 'Indent with spaces, not tabs',
+    '\xa0': 'Replace the no-break space near there by a plain one',
+    '```': 'Remove the ``` lines',
+}
 _NUMBER_TAGS = {f'tag:yaml.org,2002:{name}' for name in ('int', 'float', 'bool', 'null')}
 
 
@@ -67,8 +72,9 @@ def parse(text: str, source: str) -> Any:
         trees = [tree for _ in starts if (tree := builder.build(next(events), 0)) is not None]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        tabs = '\t' in ''.join(text.splitlines()[line - 1 : line])
-        fix = 'Indent with spaces, not tabs' if tabs else 'Check indentation, colons and brackets'
+        near = ''.join(text.splitlines()[max(line - 3, 0) : line])
+        fixes = (fix for sign, fix in _SYNTAX_FIXES.items() if sign in near)
+        fix = next(fixes, 'Check indentation, colons and brackets')
         raise ConfigError(f'{source}:{line}: is not valid YAML: {error.problem}. {fix}') from None
     except (yaml.YAMLError, UnicodeError) as error:
         reason = str(error).partition('\n')[0]

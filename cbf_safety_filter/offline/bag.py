@@ -38,7 +38,7 @@ def read_bag(path: Path, topic: str | None = None) -> Trace:
         raise
     except Exception as error:  # each storage format fails in its own ways
         raise SafetyFilterError(
-            f'{path}: cannot be read as a rosbag2 recording: {error}. '
+            f'{path}: cannot be read as a rosbag2 recording: {str(error).rstrip(".")}. '
             'If the recording was cut short, try ros2 bag reindex'
         ) from error
     if not trace:

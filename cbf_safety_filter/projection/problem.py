@@ -111,4 +111,8 @@ class Problem:
         """Multipliers of some unit rows as multipliers of all the caller's rows."""
         multipliers = np.zeros(len(self.b))
         multipliers[list(rows)] = values
-        return np.divide(multipliers, self.lengths, out=multipliers)
+        with np.errstate(over='ignore'):
+            multipliers /= self.lengths
+        if not np.isfinite(multipliers).all():
+            raise ProjectionError('a multiplier lies beyond the range of double precision')
+        return multipliers

@@ -108,6 +108,7 @@ def test_variants_read_as_the_clean_file(read, text):
         (HEAD + '    obstacles: {}\n', 'obstacles: there are none.*allow_no_obstacles'),
         (HEAD + f'    obstacles: [{PILLAR}]\n', 'obstacles: must hold named shapes'),
         (edited('    max_speed', '\tmax_speed'), ':4: is not valid YAML.*not tabs'),
+        (edited('margin: ', 'margin:\xa0'), 'no-break space'),
         (CLEAN + '---\n' + CLEAN, '2 YAML documents'),
         (b'\x89PNG\x00\x01\x02', 'is not YAML text'),
         ('a: &a [*a]', r'\*a must come after'),

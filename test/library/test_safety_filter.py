@@ -26,6 +26,18 @@ def test_an_invalid_state_brakes_on_the_prediction(delay):
     assert 0.02 * sum(r.u for r in results) == pytest.approx([-1, 0], abs=1e-6)
 
 
+def test_a_state_that_was_never_known_gives_zero():
+    safety = SafetyFilter.from_dict({'obstacles': {'here': {**PILLAR, 'center': [0.1, 0]}}})
+    assert not any(safety.step(NAN, [0, 0], [1, 0]).u.any() for _ in range(3))
+
+
+@pytest.mark.parametrize('offset', [0, 5e-324, 1e-200, 1e-30])
+@pytest.mark.parametrize('limits', [{}, {'max_accel': 2, 'max_speed': 1}])
+def test_at_the_very_centre_the_answer_is_usable(offset, limits):
+    safety = SafetyFilter.from_dict({'obstacles': {'it': {**PILLAR, 'center': [0, 0]}}, **limits})
+    assert np.linalg.norm(safety.step([offset, 0], [0, 0], [1, 0]).u) <= 2
+
+
 def test_a_wrong_shape_is_an_error():
     with pytest.raises(ValueError, match=r'velocity must have shape \(2,\)'):
         make().step([0, 0], [0, 0, 0], [0, 0])

@@ -1,0 +1,70 @@
+"""test/data holds a recording of each released message format. Every later release must open it."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+from scenes import ROOT
+
+pytest.importorskip('rosbags', reason='the bag extra is not installed')
+
+from rosbags.rosbag2 import Reader
+
+from cbf_safety_filter import SafetyFilterError
+from cbf_safety_filter.offline.bag import STATUS, read_bag
+from cbf_safety_filter.offline.summary import interventions
+
+RECORDING = ROOT / 'test' / 'data' / 'recording_0.1.0'
+
+
+def old_style_bag(path, topics):
+    """The recorded statuses as Humble stores them: SQLite, without message definitions."""
+    with Reader(RECORDING) as reader:
+        messages = [(t, bytes(data)) for c, t, data in reader.messages() if c.msgtype == STATUS]
+    with closing(sqlite3.connect(path)) as db, db:
+        db.executescript(
+            'CREATE TABLE schema(schema_version, ros_distro);'
+            'INSERT INTO schema VALUES(3, "humble");'
+            'CREATE TABLE metadata(id, metadata_version, metadata);'
+            'CREATE TABLE topics(id, name, type, serialization_format, offered_qos_profiles);'
+            'CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id, timestamp, data);'
+        )
+        for i, (name, kind) in enumerate(topics.items(), 1):
+            db.execute("INSERT INTO topics VALUES(?, ?, ?, 'cdr', '')", (i, name, kind))
+            db.executemany(
+                'INSERT INTO messages VALUES(NULL, ?, ?, ?)', [(i, *m) for m in messages]
+            )
+    return path
+
+
+def test_a_released_recording_opens_whole():
+    trace = read_bag(RECORDING)
+    assert (len(trace), list(trace.config.obstacles)) == (16, ['obstacle_1', 'obstacle_2'])
+    assert 'obstacle_1 (3 CERTIFIED, 3 ACTIVE_SET)' in interventions(trace)
+
+
+def test_it_opens_without_definitions_or_info(tmp_path):
+    trace = read_bag(old_style_bag(tmp_path / 'old.db3', {'/a/status': STATUS}))
+    assert trace.column('safe').tolist() == read_bag(RECORDING).column('safe').tolist()
+    assert 'row 0 (3 CERTIFIED' in interventions(trace)
+
+
+def test_among_several_filters_one_must_be_chosen(tmp_path):
+    bag = old_style_bag(tmp_path / 'two.db3', {'/a/status': STATUS, '/b/status': STATUS})
+    with pytest.raises(SafetyFilterError, match='--topic: /a/status, /b/status'):
+        read_bag(bag)
+    assert len(read_bag(bag, '/b/status')) == 16
+
+
+def test_unusable_recordings_name_the_cause(tmp_path):
+    other = old_style_bag(tmp_path / 'other.db3', {'/chatter': 'std_msgs/msg/String'})
+    (broken := tmp_path / 'broken.mcap').write_bytes(
+        next(RECORDING.glob('*.mcap')).read_bytes()[:999]
+    )
+    for path, cause in (
+        (other, 'found: /chatter'),
+        (broken, 'reindex'),
+        (tmp_path / 'x', 'not exist'),
+    ):
+        with pytest.raises(SafetyFilterError, match=cause):
+            read_bag(path)

@@ -1,0 +1,40 @@
+"""The binding's handling of memory. scripts/sanitize runs this under the sanitizers too."""
+
+import gc
+import sys
+import tracemalloc
+from contextlib import suppress
+
+import numpy as np
+from scenes import make
+
+from cbf_safety_filter import Status, project, project_batch
+
+
+def test_no_path_leaks_memory_or_references():
+    A, b, u = np.array([[1.0, 0], [-1, 0]]), np.ones(2), np.array([3.0, 1])
+    safety, members = make(), tuple(Status)
+
+    def exercise():
+        for _ in range(300):
+            for bounds in b, 9 * b, -b, b.astype(np.float32), [1, 1], np.ones(4)[::2], b[:1], 'x':
+                with suppress(ValueError):
+                    project(A, bounds, u_nom=u)
+            project(A[:0], b[:0], u)
+            project_batch(A, b, [u, u])
+            for state in b, [1.0, 0.0], (1, 0), b.astype(int), 9 * b, b * np.nan, b[:1]:
+                with suppress(ValueError):
+                    safety.step(b, state, u)
+
+    def usage():
+        exercise()
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0], [sys.getrefcount(x) for x in (A, b, u, *members)]
+
+    tracemalloc.start()
+    try:
+        (before, references), (after, references_after) = usage(), usage()
+    finally:
+        tracemalloc.stop()
+    assert references_after == references
+    assert after - before < 300 * 16  # less than the smallest object for each round
