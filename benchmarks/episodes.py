@@ -46,7 +46,7 @@ class Robot:
 
 
 def _segment_distance(points: Array, a: Array, b: Array) -> Array:
-    t = ((points - a) @ (b - a) / ((b - a) @ (b - a))).clip(0, 1)
+    t: Array = ((points - a) @ (b - a) / ((b - a) @ (b - a))).clip(0, 1)
     return np.asarray(np.linalg.norm(points - a - t[:, None] * (b - a), axis=1))
 
 

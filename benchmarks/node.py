@@ -131,7 +131,7 @@ def compare(subjects: dict[str, Subject], rounds: int) -> None:
     titles = 'median (us)', '99% (us)', 'worst (us)', 'median, 99% / relay', 'CPU (ms a cycle)'
     heading('process', *titles, 'highest rate (Hz)', 'memory (MB)')
     for name, subject in subjects.items():
-        median, tail, worst = *np.percentile(trips[name], [50, 99]), max(trips[name])
+        median, tail, worst = np.percentile(trips[name], [50, 99, 100])
         ratios = f'{median / base[0]:.2f}, {tail / base[1]:.2f}'
         cpu = 1e3 * used[name] / len(trips[name])
         row(name, 1e6 * median, 1e6 * tail, 1e6 * worst, ratios, cpu, rates[name], subject.memory())

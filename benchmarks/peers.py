@@ -82,7 +82,7 @@ def numpy_rows_with_daqp(centers: Array, radii: Array, states: Sequence[Problem]
     model.setup(np.eye(2), np.zeros(2), centers - states[0][0], np.ones(len(radii)))
 
     def step(p: Array, v: Array, u_nom: Array) -> Any:
-        A = centers - p
+        A: Array = centers - p
         model.update(None, -u_nom, A, (A * A).dot(twos) - A.dot(4 * v) + (v.dot(v) - squares))
         return model.solve()[0]
 

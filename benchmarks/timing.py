@@ -2,12 +2,12 @@
 
 import gc
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-Contestant = tuple[Callable[..., Any], Sequence[tuple[Any, ...]]]
+Contestant = tuple[Any, Sequence[tuple[Any, ...]]]
 """A function, and the arguments of each call in the form that suits it best."""
 
 

@@ -16,7 +16,7 @@ def least_violation(A: Array, b: Array, brake: Array) -> tuple[Array, Array]:
     relaxed by the same share of what `brake` violates it by, and that share is made as small as
     possible. With the whole share `brake` itself is feasible, so there always is an answer.
     """
-    excess = (A @ brake - b).clip(min=0)
+    excess: Array = (A @ brake - b).clip(min=0)
     best = brake, np.zeros(len(b))
     low, high = 0.0, 1.0
     for _ in range(HALVINGS):

@@ -106,6 +106,9 @@ def _shape(name: str, keys: Values, config: Config) -> Shape:
         shape = cls(dimension=config.dimension, **parsed)
     except FieldError as error:
         raise _error(keys[error.key], f'{name}.{error.key}', str(error)) from None
+    if shape.keep_in and not shape.closed:
+        problem = f'a {shape.type} has no inside. Use a box, circle or polygon as a fence'
+        raise _error(keys['keep_in'], f'{name}.keep_in', problem)
     if shape.keep_in and shape.room() <= config.inflation:
         problem = 'leaves no room for robot_radius plus safety_margin. Enlarge the fence'
         raise _error(keys['keep_in'], name, problem)

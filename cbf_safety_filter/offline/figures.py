@@ -165,7 +165,9 @@ def _plot_rows(
 def _compress(plot: Any) -> None:
     """Where large values would hide what happens near zero, use a smooth signed-log scale."""
     if np.abs(plot.dataLim.intervaly).max() > 10:
-        plot.set_yscale('function', functions=(np.arcsinh, np.sinh))
+        plot.set_yscale(
+            'function', functions=(lambda y: np.arcsinh(3 * y), lambda z: np.sinh(z) / 3)
+        )
         plot.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1))
         plot.yaxis.set_major_formatter(LogFormatterMathtext())
 

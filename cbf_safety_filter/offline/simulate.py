@@ -8,7 +8,7 @@ from ..config import Config
 from ..prediction import Predictor
 from ..safety_filter import SafetyFilter
 from ..vectors import Vector
-from .pid import Pid
+from .pid import KI, Pid
 from .progress import progress
 from .trace import Trace
 
@@ -16,7 +16,9 @@ from .trace import Trace
 def simulate(config: Config, start: Vector, goal: Vector, duration: float) -> Trace:
     """Drive from rest at `start` through the configured obstacles; there are no live ones."""
     config = replace(config, live_obstacles=False)
-    safety, pid, robot = SafetyFilter(config), Pid(np.array(goal)), Predictor()
+    limited = config.max_accel or config.max_speed  # the integral would wind up under limits
+    pid = Pid(np.array(goal), 0.0 if limited else KI)
+    safety, robot = SafetyFilter(config), Predictor()
     trace = Trace(config)
     trace.goal = goal
     T = config.control_period

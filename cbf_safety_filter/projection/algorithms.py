@@ -68,5 +68,5 @@ def _certificate(problem: Problem, rows: Sequence[int]) -> Certificate:
 
 
 def _violation(problem: Problem, u: Array) -> float:
-    residuals = (problem.A @ u - problem.b) * problem.lengths
+    residuals: Array = (problem.A @ u - problem.b) * problem.lengths
     return float(residuals.max()) if residuals.size else 0.0

@@ -21,6 +21,7 @@ class Circle(Shape):
     """A disc, which in 3-D is an upright cylinder."""
 
     type = 'circle'
+    closed = True
 
     center: tuple[float, ...] = key(Numbers('Centre, in m.'))
     radius: float = key(Number('Radius, in m.', SMALLEST_SIZE))

@@ -24,6 +24,8 @@ class Shape(ABC):
     """
 
     type: ClassVar[str]
+    closed: ClassVar[bool] = False
+    """Whether it has an inside, and so can be a fence."""
     is_ring: ClassVar[bool] = False
     """Whether the pieces are edges that enclose an area, and so need an inside test."""
 

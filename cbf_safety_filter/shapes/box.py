@@ -18,6 +18,7 @@ class Box(Shape):
     """A box turned about z. Given two numbers each, it stands upright in 3-D."""
 
     type = 'box'
+    closed = True
 
     center: tuple[float, ...] = key(Numbers('Centre, in m.'))
     size: tuple[float, ...] = key(Numbers('Full length of each side, in m.', SMALLEST_SIZE))

@@ -20,6 +20,7 @@ class Polygon(Shape):
     """A polygon in either winding. Each edge is a piece, so notches need no special care."""
 
     type = 'polygon'
+    closed = True
     is_ring = True
 
     points: tuple[float, ...] = key(

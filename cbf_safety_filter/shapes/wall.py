@@ -26,8 +26,6 @@ class Wall(Shape):
         self.require_length('end', 2)
         if math.dist(self.start, self.end) < SMALLEST_SIZE:
             raise FieldError('equals start. Move it, or use a circle for a post', 'end')
-        if self.keep_in:
-            raise FieldError('a wall has no inside. Use a box, circle or polygon', 'keep_in')
 
     @cached_property
     def pieces(self) -> list[Piece]:

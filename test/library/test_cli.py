@@ -55,7 +55,7 @@ def test_simulate_runs_the_paper_scene_by_default(cli, tmp_path):
 def test_the_examples_run_and_plot(cli, tmp_path, arguments):
     pytest.importorskip('matplotlib', reason='the plot extra is not installed')
     text = cli('simulate', *arguments, '--plot', tmp_path)
-    assert 'stuck' not in text
+    assert 'Distance from the goal: 0.0' in text
     assert 'INFEASIBLE            0' in text
     assert [path.stat().st_size > 10_000 for path in tmp_path.glob('*.png')] == [True] * 3
 

@@ -33,8 +33,9 @@ def test_no_path_leaks_memory_or_references():
 
     tracemalloc.start()
     try:
-        (before, references), (after, references_after) = usage(), usage()
+        memory, references = zip(*(usage() for _ in range(6)), strict=True)
     finally:
         tracemalloc.stop()
-    assert references_after == references
-    assert after - before < 300 * 16  # less than the smallest object for each round
+    assert references[-1] == references[0]
+    # Caches fill now and then, but a leak would add at least a float to every round of every pass.
+    assert np.diff(memory).min() < 300 * 16
