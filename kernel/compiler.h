@@ -14,8 +14,21 @@
 #define WIDE
 #endif
 
+/* Four running sums, as each addition must wait for the one before. Needs m >= 4. */
+INLINE double long_dot(const double *x, const double *y, int m)
+{
+    typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
+    four sums = *(const four *)x * *(const four *)y;
+    int j = 4;
+    for (; j + 4 <= m; j += 4) sums += *(const four *)(x + j) * *(const four *)(y + j);
+    double sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (; j < m; j++) sum += x[j] * y[j];
+    return sum;
+}
+
 INLINE double dot(const double *x, const double *y, int m)
 {
+    if (m >= 8) return long_dot(x, y, m);
     double sum = x[0] * y[0];
     for (int j = 1; j < m; j++) sum += x[j] * y[j];
     return sum;

@@ -18,6 +18,7 @@
 #define LOWEST_BOUND -1e50
 
 #define BLOCK 32 /* rows tested together, without a branch */
+#define BITS(n) 1u << n, 2u << n, 4u << n, 8u << n, 16u << n, 32u << n, 64u << n, 128u << n
 
 typedef struct {
     const double *A, *b, *u_nom;
@@ -42,12 +43,15 @@ typedef struct {
 
 /* ---- Passes over all rows ---- */
 
-/* The row violated by the greatest distance so far; `level` is that distance squared. */
+/* What a pass finds. Levels are squared distances. */
 typedef struct {
-    ptrdiff_t row;
-    double level;
-    int out_of_range;
-} record;
+    double least; /* the level beyond which a row is violated */
+    double level; /* that of the farthest row so far */
+    ptrdiff_t farthest;
+    /* Only the first pass vets the data, and lists up to m + 1 violated rows. */
+    int out_of_range, listed;
+    ptrdiff_t *violated;
+} findings;
 
 INLINE int in_range(const double *a, double bound, int m)
 {
@@ -59,39 +63,41 @@ INLINE int in_range(const double *a, double bound, int m)
     return 1;
 }
 
-/* Updates the record from one row, and says whether the row is violated beyond `least`. */
-INLINE int try_row(const problem *p, ptrdiff_t i, const double *u, double least, record *best,
-                   int vet, int m)
+INLINE void try_row(const problem *p, ptrdiff_t i, const double *u, findings *f, int first, int m)
 {
     const double *a = p->A + i * m;
-    if (vet && !in_range(a, p->b[i], m)) best->out_of_range = 1;
     double r = dot(a, u, m) - p->b[i], length2 = dot(a, a, m);
-    if (r * fabs(r) > best->level * length2) best->level = r * r / length2, best->row = i;
-    return r * fabs(r) > least * length2;
+    if (r * fabs(r) > f->level * length2) f->level = r * r / length2, f->farthest = i;
+    if (!first) return;
+    if (!in_range(a, p->b[i], m)) f->out_of_range = 1;
+    if (f->listed <= m) {
+        f->violated[f->listed] = i;
+        f->listed += r * fabs(r) > f->least * length2;
+    }
 }
 
-INLINE void scan_each(const problem *p, ptrdiff_t start, const double *u, record *best, int vet,
-                      int m)
+INLINE void scan_each(const problem *p, const double *u, findings *f, int first, int m)
 {
-    record local = *best;
-    for (ptrdiff_t i = start; i < p->q; i++)
-        if (vet || dot(p->A + i * m, u, m) > p->b[i]) try_row(p, i, u, 0, &local, vet, m);
-    *best = local;
+    findings local = *f;
+    for (ptrdiff_t i = 0; i < p->q; i++)
+        if (first || dot(p->A + i * m, u, m) > p->b[i]) try_row(p, i, u, &local, first, m);
+    *f = local;
 }
 
-enum { BEATS_LEVEL = 1, MAY_BE_OUT_OF_RANGE = 2 };
-
-/* What a block of rows holds. The loop has no branch, so the compiler vectorises it. */
-INLINE int64_t probe_block(const double *A, const double *b, const double *u, double level, int vet,
-                           int m)
+/* A bit for each row of a block that is violated beyond `level` or, with `vet`, may be out of
+ * range; the latter sets bit BLOCK too. The loop has no branch, so the compiler vectorises it. */
+INLINE uint64_t probe_block(const double *A, const double *b, const double *u, double level,
+                            int vet, int m)
 {
-    int64_t found = 0;
+    static const uint64_t bit[BLOCK] = {BITS(0), BITS(8), BITS(16), BITS(24)};
+    uint64_t found = 0;
     for (int i = 0; i < BLOCK; i++) {
         double r = dot(A + i * m, u, m) - b[i], length2 = dot(A + i * m, A + i * m, m);
-        found |= (int64_t)(r * fabs(r) > level * length2) * BEATS_LEVEL;
+        found |= bit[i] & -(uint64_t)(r * fabs(r) > level * length2);
         if (vet)
-            found |= (int64_t)(!(length2 < LARGEST_SQUARE) | (length2 < SMALLEST_SQUARE) |
-                               !(b[i] > LOWEST_BOUND)) * MAY_BE_OUT_OF_RANGE;
+            found |= (bit[i] | 1ull << BLOCK) &
+                     -(uint64_t)(!(length2 < LARGEST_SQUARE) | (length2 < SMALLEST_SQUARE) |
+                                 !(b[i] > LOWEST_BOUND));
     }
     return found;
 }
@@ -112,74 +118,45 @@ INLINE int farthest_in_block(const double *A, const double *b, const double *u, 
     return BLOCK - 1 - (int)(best & (BLOCK - 1));
 }
 
-/* Updates the record from the rows from `start` on; the last block overlaps the one before. */
-INLINE void scan_blocks(const problem *p, ptrdiff_t start, const double *u, record *best, int vet,
-                        int m)
+/* For at least BLOCK rows; the last block overlaps the one before. */
+INLINE void scan_blocks(const problem *p, const double *u, findings *f, int first, int m)
 {
-    for (; start < p->q; start += BLOCK) {
+    for (ptrdiff_t start = 0; start < p->q; start += BLOCK) {
         ptrdiff_t at = start + BLOCK <= p->q ? start : p->q - BLOCK;
         const double *A = p->A + at * m, *b = p->b + at;
-        int64_t found = probe_block(A, b, u, best->level, vet, m);
-        if (found & MAY_BE_OUT_OF_RANGE)
-            for (ptrdiff_t i = at; i < at + BLOCK; i++) try_row(p, i, u, 0, best, 1, m);
-        else if (found)
-            try_row(p, at + farthest_in_block(A, b, u, m), u, 0, best, 0, m);
+        int listing = first && f->listed <= m;
+        uint64_t found = probe_block(A, b, u, listing ? f->least : f->level, first, m);
+        uint32_t rows = (uint32_t)found >> (start - at);
+        if (listing || found >> BLOCK || __builtin_popcount(rows) <= 2)
+            for (; rows; rows &= rows - 1) try_row(p, start + __builtin_ctz(rows), u, f, first, m);
+        else
+            try_row(p, at + farthest_in_block(A, b, u, m), u, f, 0, m);
     }
 }
 
-WIDE static void scan_many(const problem *p, ptrdiff_t start, const double *u, record *best,
-                           int vet, int m)
+WIDE static void scan_many(const problem *p, const double *u, findings *f, int first, int m)
 {
-#define SCAN(m) vet ? scan_blocks(p, start, u, best, 1, m) : scan_blocks(p, start, u, best, 0, m)
-    if (m == 2) SCAN(2);
-    else if (m == 3) SCAN(3);
-    else if (m == 6) scan_each(p, start, u, best, vet, 6); /* the sizes of robot arms */
-    else if (m == 7) scan_each(p, start, u, best, vet, 7);
-    else scan_each(p, start, u, best, vet, m);
+#define SCAN(how, m) first ? how(p, u, f, 1, m) : how(p, u, f, 0, m)
+    if (m == 2) SCAN(scan_blocks, 2);
+    else if (m == 3) SCAN(scan_blocks, 3);
+    else if (m == 7) SCAN(scan_each, 7);
+    else SCAN(scan_each, m);
 }
 
-INLINE void scan(const problem *p, ptrdiff_t start, const double *u, record *best, int vet, int m)
+INLINE findings scan(const problem *p, const double *u, ptrdiff_t *violated, int m)
 {
-    if (p->q >= BLOCK) scan_many(p, start, u, best, vet, m);
-    else scan_each(p, start, u, best, vet, m);
+    double level = TOLERANCE * TOLERANCE * larger(p->scale2, dot(u, u, m));
+    if (p->widening > 0) level = (sqrt(level) + p->widening) * (sqrt(level) + p->widening);
+    findings f = {.least = level, .level = level, .farthest = -1, .violated = violated};
+    if (p->q >= BLOCK) scan_many(p, u, &f, violated != NULL, m);
+    else scan_each(p, u, &f, violated != NULL, m);
+    return f;
 }
 
 /* The row that u violates by the greatest distance, or -1 if u meets them all. */
 INLINE ptrdiff_t farthest_row(const problem *p, const double *u, int m)
 {
-    double level = TOLERANCE * TOLERANCE * larger(p->scale2, dot(u, u, m));
-    if (p->widening > 0) level = (sqrt(level) + p->widening) * (sqrt(level) + p->widening);
-    record best = {-1, level, 0};
-    scan(p, 0, u, &best, 0, m);
-    return best.row;
-}
-
-/* The first block from `start` on that holds anything of note, or is incomplete. */
-WIDE static ptrdiff_t skip_blocks(const problem *p, ptrdiff_t start, double level, int m)
-{
-#define CLEAN(m) !probe_block(p->A + start * m, p->b + start, p->u_nom, level, 1, m)
-    while (start + BLOCK <= p->q && (m == 2 ? CLEAN(2) : CLEAN(3))) start += BLOCK;
-    return start;
-}
-
-/* The first pass: vets the data, lists up to m + 1 violated rows and finds the farthest.
- * Returns how many it listed, or -1 for data out of range. */
-INLINE int survey(const problem *p, ptrdiff_t *violated, ptrdiff_t *farthest, int m)
-{
-    double least = TOLERANCE * TOLERANCE * p->scale2;
-    record best = {-1, least, 0};
-    int count = 0;
-    ptrdiff_t i = 0;
-    while (i < p->q && count <= m) {
-        if ((m == 2 || m == 3) && p->q >= BLOCK) i = skip_blocks(p, i, least, m);
-        for (ptrdiff_t end = i + BLOCK; i < end && i < p->q && count <= m; i++) {
-            violated[count] = i;
-            count += try_row(p, i, p->u_nom, least, &best, 1, m);
-        }
-    }
-    if (i < p->q) scan(p, i, p->u_nom, &best, 1, m);
-    *farthest = best.row;
-    return best.out_of_range ? -1 : count;
+    return scan(p, u, NULL, m).farthest;
 }
 
 /* ---- The working set ---- */
@@ -350,9 +327,11 @@ INLINE cbf_status project(const double *A, const double *b, const double *u_nom,
     if (!(p.scale2 < LARGEST_SQUARE)) return CBF_DECLINED;
     p.scale2 = larger(p.scale2, SMALLEST_SCALE * SMALLEST_SCALE);
 
-    ptrdiff_t violated[CBF_MAX_DIM + 1], row = -1;
-    int count = survey(&p, violated, &row, m);
-    if (count < 0) return CBF_DECLINED;
+    ptrdiff_t violated[CBF_MAX_DIM + 1];
+    findings first = scan(&p, u_nom, violated, m);
+    if (first.out_of_range) return CBF_DECLINED;
+    ptrdiff_t row = first.farthest;
+    int count = first.listed;
     answer->count = 0;
     for (int j = 0; j < m; j++) answer->u[j] = u_nom[j];
     if (candidate) {
@@ -404,6 +383,7 @@ cbf_status cbf_project(const double *A, const double *b, const double *u_nom, pt
 {
     if (m == 2) return project(A, b, u_nom, q, answer, candidate, 2);
     if (m == 3) return project(A, b, u_nom, q, answer, candidate, 3);
+    if (m == 7) return project(A, b, u_nom, q, answer, candidate, 7); /* a robot arm */
     return project(A, b, u_nom, q, answer, candidate, m);
 }
 

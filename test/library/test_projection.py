@@ -187,3 +187,15 @@ def test_without_a_kernel_the_python_path_says_so():
     run = subprocess.run([sys.executable, '-c', code], capture_output=True, text=True, timeout=60)
     assert run.stdout == 'python [1.]\n'
     assert 'no compiled kernel' in run.stderr
+
+
+@pytest.mark.parametrize('m', [2, 3, 7])
+def test_the_kernel_treats_whole_and_partial_blocks_of_rows_alike(m):
+    rng = np.random.default_rng(m)
+    for q in [31, 32, 33, 63, 64, 65, 100] * 12:
+        A, b, u_nom = rng.normal(size=(q, m)), rng.uniform(0.5, 30, q), 2 * rng.normal(size=m)
+        A[rng.integers(q, size=2)], b[rng.integers(q, size=2)] = 0, np.inf
+        b[rng.integers(q - 3, q)] = rng.choice([0.1, -0.1])
+        ours, python = project(A, b, u_nom), certified_projection(A, b, u_nom)
+        assert_proved(A, b, u_nom, ours)
+        assert ours.status == python.status
