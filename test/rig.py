@@ -15,7 +15,7 @@ from geometry_msgs.msg import Accel, AccelStamped
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from nav_msgs.msg import Odometry
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
@@ -25,6 +25,14 @@ from cbf_safety_filter.ros.messages import seconds, set_xyz, xyz
 
 NAME = 'cbf_safety_filter'
 EXECUTABLES = Path(get_package_prefix(NAME), 'lib', NAME)
+SERVICES = {
+    SetParameters: 'set_parameters',
+    GetParameters: 'get_parameters',
+    ListParameters: 'list_parameters',
+    DescribeParameters: 'describe_parameters',
+    ChangeState: 'change_state',
+    GetState: 'get_state',  # last, so that once it is discovered the others are too
+}
 
 
 def wait(condition, timeout=30, what='the condition'):
@@ -82,7 +90,8 @@ class Rig:
         self.clock = time.time
         self._time = None
         self._stamped = stamped
-        self._clients = {}
+        self._clients = {k: self.node.create_client(k, f'{NAME}/{n}') for k, n in SERVICES.items()}
+        self._connected = False
         kind, qos = (
             AccelStamped if stamped else Accel,
             qos_profile_sensor_data if best_effort else 10,
@@ -181,13 +190,17 @@ class Rig:
         time.sleep(0.4)
         return len(self.safe) == count
 
-    def call(self, kind, service, **fields):
-        if service not in self._clients:
-            self._clients[service] = self.node.create_client(kind, f'{NAME}/{service}')
-            assert self._clients[service].wait_for_service(30), f'{service} is not available'
-            time.sleep(0.2)  # the reply's path may be discovered later than the request's
-        future = self._clients[service].call_async(kind.Request(**fields))
-        wait(future.done, 60, what=service)
+    def _answers(self):
+        """A reply is lost if the node has not yet discovered the client, so probe first."""
+        future = self._clients[GetState].call_async(GetState.Request())
+        time.sleep(0.3)
+        return future.done()
+
+    def call(self, kind, **fields):
+        self._connected = self._connected or wait(self._answers, 60, what="the node's services")
+        assert self._clients[kind].wait_for_service(30), f'{SERVICES[kind]} is not available'
+        future = self._clients[kind].call_async(kind.Request(**fields))
+        wait(future.done, 60, what=SERVICES[kind])
         return future.result()
 
     def transition(self, name):
@@ -195,12 +208,12 @@ class Rig:
             transition = Transition(label=name)
         else:
             transition = Transition(id=getattr(Transition, f'TRANSITION_{name.upper()}'))
-        return self.call(ChangeState, 'change_state', transition=transition).success
+        return self.call(ChangeState, transition=transition).success
 
     @property
     def state(self):
-        return self.call(GetState, 'get_state').current_state.label
+        return self.call(GetState).current_state.label
 
     def set(self, changes):
         parameters = [Parameter(k, value=v).to_parameter_msg() for k, v in changes.items()]
-        return self.call(SetParameters, 'set_parameters', parameters=parameters).results[0]
+        return self.call(SetParameters, parameters=parameters).results[0]

@@ -53,7 +53,7 @@ def test_obstacles_and_limits_change_while_active(world):
     assert rig.set({'obstacles.crate': '{type: box, center: [0, 1], size: [1, 1]}'}).successful
     clearance_becomes(rig, 0.3)
     names = ['obstacles.crate.size', 'obstacles.crate.radius']
-    size, radius = rig.call(GetParameters, 'get_parameters', names=names).values
+    size, radius = rig.call(GetParameters, names=names).values
     assert (list(size.double_array_value), radius.type) == ([1, 1], 0)
     assert rig.set({'obstacles.crate': None, 'max_accel': 1}).successful
     clearance_becomes(rig, 1.8)
@@ -81,10 +81,10 @@ def test_a_bad_change_is_refused_whole(world):
 
 def test_every_parameter_is_described_and_changes_outlast_a_cleanup(world):
     rig = standing(world, max_speed=None)
-    names = rig.call(ListParameters, 'list_parameters').result.names
+    names = rig.call(ListParameters).result.names
     ours = [name for name in names if name in PARAMETERS or name.startswith('obstacles.')]
     assert len(ours) == len(PARAMETERS) + 3
-    for each in rig.call(DescribeParameters, 'describe_parameters', names=ours).descriptors:
+    for each in rig.call(DescribeParameters, names=ours).descriptors:
         assert each.description
         assert each.additional_constraints
     assert rig.set({'robot_radius': 1.0}).successful
