@@ -48,6 +48,12 @@ class RowBuilder:
             pieces += own
         self._pieces = np.array(pieces, PIECE)
         self.limit_rows = range(len(pieces), len(pieces) + len(self.limits.row_names))
+        self._ring_table = np.array(self._rings, float).reshape(-1, 3)
+        self._settings = None
+        if compiled and (barrier := self.barrier.kernel_settings()):
+            limits = self.limits
+            common = [self._robot_radius, limits.max_accel or 0, limits.max_speed or 0, limits.hold]
+            self._settings = np.array([*common, self.longest_command, *barrier], float)
         self.set_live(self._pieces[:0])
 
     def set_live(self, live: Array) -> None:
@@ -56,16 +62,14 @@ class RowBuilder:
         self._pieces = np.concatenate([self._pieces[: self.limit_rows.start], live])
         self.model = None
         """The kernel's view of all this; None where the Python path must build the rows."""
-        if compiled and (barrier := self.barrier.kernel_settings()):
-            limits = self.limits
-            common = [self._robot_radius, limits.max_accel or 0, limits.max_speed or 0, limits.hold]
+        if self._settings is not None:
             self.model = (
-                np.array([*common, self.longest_command, *barrier], float),
+                self._settings,
                 self._pieces.view(float).reshape(-1, PIECE.itemsize // 8),
                 self.limit_rows.start,
-                np.array(self._rings, float).reshape(-1, 3),
-                limits.faces,
-                limits.offsets,
+                self._ring_table,
+                self.limits.faces,
+                self.limits.offsets,
             )
 
     @property
