@@ -63,7 +63,7 @@ def _stray(path: str | Path, key: str, line: int) -> ConfigError:
     return ConfigError(f"{path}:{line}: {key}: is outside the node's parameters. {fix}")
 
 
-def flatten(mapping: Mapping, source: str, prefix: str = '') -> Values:
+def flatten(mapping: Mapping, source: str) -> Values:
     """Join nested keys with dots, refusing any that is given twice."""
     values: Values = {}
     lines: dict[str, int] = {}
@@ -77,7 +77,7 @@ def flatten(mapping: Mapping, source: str, prefix: str = '') -> Values:
                 plain = None if isinstance(value, Mapping) else value
                 values[prefix + key] = Given(plain, f'{source}:{line}')
 
-    visit(mapping, prefix)
+    visit(mapping, '')
     return values
 
 
