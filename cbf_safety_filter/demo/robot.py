@@ -7,8 +7,8 @@ from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
+from ..message_fields import set_xyz, xyz
 from ..prediction import Predictor
-from ..ros.messages import set_xyz, xyz
 from ..ros.process import run_node
 from ..vectors import padded
 

@@ -9,6 +9,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ..config import from_parameters
 from ..errors import SafetyFilterError
+from ..message_fields import seconds
 from .progress import progress
 from .shared import shared_file
 from .trace import Trace
@@ -77,7 +78,7 @@ def _read(reader: Any, topic: str) -> Trace:
         while worlds and worlds[0][0] <= received:
             trace.describe(worlds.pop(0)[1])
         message = reader.deserialize(data, STATUS)
-        stamp = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        stamp = seconds(message.header.stamp)
         shift += max(0.0, last - (stamp + shift))  # simulated time may jump back
         last = stamp + shift
         trace.add_message(message, last)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..config import Config
+from ..message_fields import seconds, xyz
 from ..rows import FAR, RowBuilder
 from ..status import Status
 from ..step_result import StepResult
@@ -78,9 +79,9 @@ class Trace:
     def add_message(self, message: Any, time: float | None = None) -> None:
         """Add a FilterStatus, by default at its stamp."""
         if time is None:
-            time = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+            time = seconds(message.header.stamp)
         vectors = message.position, message.velocity, message.nominal, message.safe
-        self._add(time, message, [(vector.x, vector.y, vector.z) for vector in vectors])
+        self._add(time, message, [xyz(vector) for vector in vectors])
 
     def _add(self, time: float, step: Any, vectors: list[Vector]) -> None:
         barriers, multipliers = np.asarray(step.barriers), np.asarray(step.multipliers)

@@ -16,6 +16,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from cbf_safety_filter.msg import ObstacleArray
 
 from ..config import Config
+from ..message_fields import seconds
 from ..status import Status
 from ..supervisor import Command, Output, Supervisor
 from ..supervisor.health import Health
@@ -140,7 +141,7 @@ class ControlLoop:
         header = message.header
         self.supervisor.on_obstacles(
             self.now(),
-            messages.seconds(header.stamp),
+            seconds(header.stamp),
             header.frame_id,
             messages.read_obstacles(message),
         )

@@ -11,11 +11,11 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ..config import Config
 from ..geometry.pieces import UPRIGHT
+from ..message_fields import set_xyz
 from ..shapes import Shape
 from ..shapes.ball import Circle
 from ..supervisor import Output, Supervisor
 from ..vectors import Vector, padded
-from .messages import set_xyz
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -12,24 +12,10 @@ from cbf_safety_filter.msg import FilterInfo, FilterStatus, Obstacle
 
 from ..engine import Engine
 from ..live import LiveObstacle
+from ..message_fields import seconds, set_xyz, xyz
 from ..rows import FAR
 from ..supervisor import Command, Odometry, Output
-from ..vectors import Array, Vector, padded
-
-
-def xyz(vector: Any) -> tuple[float, float, float]:
-    """A Point or a Vector3 as a tuple."""
-    return vector.x, vector.y, vector.z
-
-
-def set_xyz(target: Any, vector: Vector) -> None:
-    """Fill a Point or a Vector3."""
-    target.x, target.y, target.z = padded(vector)
-
-
-def seconds(stamp: Any) -> float:
-    """A header's stamp in seconds."""
-    return float(stamp.sec + stamp.nanosec / 1e9)
+from ..vectors import Array
 
 
 def read_odometry(message: Any) -> Odometry:

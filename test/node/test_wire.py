@@ -6,6 +6,7 @@ from geometry_msgs.msg import Accel, AccelStamped
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 
+from cbf_safety_filter.message_fields import set_xyz
 from cbf_safety_filter.ros import messages, wire
 
 
@@ -24,7 +25,7 @@ def test_every_alignment_is_read_and_written_as_by_rclpy():
             accel.linear,
             accel.angular,
         ):
-            messages.set_xyz(part, rng.normal(size=3).tolist())
+            set_xyz(part, rng.normal(size=3).tolist())
         assert wire.odometry(serialize_message(odometry)) == messages.read_odometry(odometry)
         for message in command, accel:
             data = serialize_message(message)
