@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from cbf_safety_filter import SafetyFilter, Status
+from cbf_safety_filter.basics.vectors import Array, padded, shortened
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
-from cbf_safety_filter.vectors import Array, padded, shortened
 
 Planner = Callable[[float, Array, Array], Array]
 Parameters = dict[str, Any]

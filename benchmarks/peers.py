@@ -7,7 +7,7 @@ from typing import Any
 import daqp
 import numpy as np
 
-from cbf_safety_filter.vectors import Array
+from cbf_safety_filter.basics.vectors import Array
 
 from .timing import Contestant
 

@@ -14,7 +14,7 @@ from cbf_safety_filter import KERNEL, SafetyFilter, paper, project, project_batc
 from cbf_safety_filter.config import load
 from cbf_safety_filter.offline.shared import PAPER_SCENE, shared_file
 from cbf_safety_filter.offline.simulate import simulate
-from cbf_safety_filter.rows import RowBuilder
+from cbf_safety_filter.robots.double_integrator.rows import RowBuilder
 
 from . import peers
 from .episodes import Parameters, run

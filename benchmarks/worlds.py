@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from cbf_safety_filter.vectors import Array
+from cbf_safety_filter.basics.vectors import Array
 
 from .episodes import Parameters, Planner, signed_distance
 

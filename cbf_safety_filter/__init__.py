@@ -9,14 +9,14 @@ from pkgutil import extend_path
 # Run from the repository root, this folder hides the built package; find its kernel and messages.
 __path__ = extend_path(__path__, __name__)
 
-from .errors import ConfigError, ProjectionError, SafetyFilterError
-from .kernel import KERNEL
-from .live import LiveObstacle
+from .basics.errors import ConfigError, ProjectionError, SafetyFilterError
+from .basics.kernel import KERNEL
+from .basics.status import Status
+from .filters.safety_filter import SafetyFilter
 from .projection import project, project_batch
 from .projection.results import BatchProjection, Projection
-from .safety_filter import SafetyFilter
-from .status import Status
-from .step_result import StepResult
+from .robots.step_result import StepResult
+from .world.live import LiveObstacle
 
 __all__ = [
     'KERNEL',

@@ -2,7 +2,7 @@
 
 #include "compiler.h"
 
-#define LARGEST_INPUT 1e12 /* as in cbf_safety_filter/vectors.py */
+#define LARGEST_INPUT 1e12 /* as in cbf_safety_filter/basics/vectors.py */
 
 /* The largest of A u - b, which is 0 when there are no rows. */
 INLINE double largest_residual(const double *A, const double *b, const double *u, ptrdiff_t q,

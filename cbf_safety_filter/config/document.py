@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from ..errors import ConfigError
+from ..basics.errors import ConfigError
 
 MOST_BYTES = 8 * 2**20
 MOST_VALUES = 1_000_000

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, NamedTuple
 
-from ..fields import Choice, Field, Flag, FrameName, Number
-from ..shapes import SHAPES, Shape
-from ..shapes.base import key
+from ..basics.fields import Choice, Field, Flag, FrameName, Number
+from ..world.shapes import SHAPES, Shape
+from ..world.shapes.base import key
 
 
 @dataclass(frozen=True)

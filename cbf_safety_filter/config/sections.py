@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import ConfigError
-from ..fields import suggestion
+from ..basics.errors import ConfigError
+from ..basics.fields import suggestion
 from .document import Entry, Mapping, read
 from .parameters import PARAMETERS
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..errors import ConfigError
+from ..basics.errors import ConfigError
 from . import document
 from .parameters import PARAMETERS
 from .sections import Given, Values, flatten, read_values

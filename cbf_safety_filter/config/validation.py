@@ -3,9 +3,9 @@
 from dataclasses import MISSING
 from typing import Any
 
-from ..errors import ConfigError
-from ..fields import COMMA_HINT, Field, FieldError, suggestion
-from ..shapes import SHAPES, Shape
+from ..basics.errors import ConfigError
+from ..basics.fields import COMMA_HINT, Field, FieldError, suggestion
+from ..world.shapes import SHAPES, Shape
 from .parameters import OBSTACLE_TYPE, PARAMETERS, ROS_PARAMETERS, SHAPE_KEYS, Config, declared
 from .sections import Given, Values
 

@@ -20,6 +20,7 @@ from rclpy.parameter import Parameter
 
 from cbf_safety_filter.msg import FilterStatus
 
+from ..basics.status import Status
 from ..config import NODE_NAME, load
 from ..offline import figures
 from ..offline.pid import GOAL
@@ -28,7 +29,6 @@ from ..offline.summary import summary
 from ..offline.trace import Trace
 from ..ros.isolation import isolate
 from ..ros.process import make_executor, ros_context, spin
-from ..status import Status
 
 STARTUP_LIMIT = 60.0
 

@@ -9,12 +9,12 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
-from ..message_fields import set_xyz
+from ..basics.message_fields import set_xyz
+from ..basics.vectors import padded
+from ..geometry.rotation import rotated
 from ..offline.pid import GOAL, Pid
 from ..ros.messages import read_odometry
 from ..ros.process import run_node
-from ..supervisor.rotation import rotated
-from ..vectors import padded
 
 
 class Planner(Node):

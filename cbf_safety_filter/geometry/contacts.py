@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..vectors import Array
+from ..basics.vectors import Array
 from .pieces import Kind, Ring
 
 TINY = 1e-9

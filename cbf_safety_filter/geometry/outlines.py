@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..vectors import Array, Vector
+from ..basics.vectors import Array, Vector
 
 
 def offset_ring(points: Sequence[Vector], grow: float) -> Array:

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ..vectors import Array
+from ..basics.vectors import Array
 
 
 @cache

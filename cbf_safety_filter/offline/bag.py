@@ -7,9 +7,9 @@ from typing import Any
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from ..basics.errors import SafetyFilterError
+from ..basics.message_fields import seconds
 from ..config import from_parameters
-from ..errors import SafetyFilterError
-from ..message_fields import seconds
 from .progress import progress
 from .shared import shared_file
 from .trace import Trace

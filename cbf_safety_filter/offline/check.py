@@ -2,9 +2,9 @@
 
 from itertools import groupby
 
-from ..barriers.stopping import Stopping
 from ..config import Config
-from ..rows import RowBuilder
+from ..robots.double_integrator.barriers.stopping import Stopping
+from ..robots.double_integrator.rows import RowBuilder
 
 
 def explain(config: Config) -> str:

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
 
+from ..basics.errors import SafetyFilterError
+from ..basics.kernel import KERNEL
+from ..basics.vectors import Vector, padded, usable
 from ..config import NODE_NAME, load
-from ..errors import SafetyFilterError
-from ..kernel import KERNEL
-from ..vectors import Vector, padded, usable
 from .check import explain
 from .pid import GOAL
 from .shared import PAPER_SCENE, shared_file

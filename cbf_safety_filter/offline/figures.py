@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterMathtext, SymmetricalLogLocator
 
-from ..status import Status
-from ..vectors import Array
+from ..basics.status import Status
+from ..basics.vectors import Array
 from .summary import located
 from .trace import Trace
 

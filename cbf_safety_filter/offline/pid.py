@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..vectors import Array
+from ..basics.vectors import Array
 
 GOAL = (10.0, 0.0)
 KP, KI, KD = 0.8, 0.03, 1.7

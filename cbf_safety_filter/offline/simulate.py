@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..basics.vectors import Vector
 from ..config import Config
-from ..prediction import Predictor
-from ..safety_filter import SafetyFilter
-from ..vectors import Vector
+from ..filters.safety_filter import SafetyFilter
+from ..robots.double_integrator.prediction import Predictor
 from .pid import KI, Pid
 from .progress import progress
 from .trace import Trace

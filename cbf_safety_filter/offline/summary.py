@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import groupby
 
-from ..status import Status
+from ..basics.status import Status
 from .trace import Sample, Trace
 
 MOST_LINES = 40

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..basics.message_fields import seconds, xyz
+from ..basics.status import Status
+from ..basics.vectors import Array, Vector, padded
 from ..config import Config
-from ..message_fields import seconds, xyz
-from ..rows import FAR, RowBuilder
-from ..status import Status
-from ..step_result import StepResult
-from ..vectors import Array, Vector, padded
+from ..robots.double_integrator.rows import FAR, RowBuilder
+from ..robots.step_result import StepResult
 
 KEPT_ROWS = 32
 """Of a large world, only this many of the lowest barriers are kept at each step."""

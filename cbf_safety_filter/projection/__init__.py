@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernel import compiled
-from ..status import Status
-from ..vectors import as_floats
+from ..basics.kernel import compiled
+from ..basics.status import Status
+from ..basics.vectors import as_floats
 from .algorithms import certified_projection
 from .results import BatchProjection, Projection
 

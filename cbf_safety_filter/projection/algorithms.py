@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..status import Status
-from ..vectors import Array
+from ..basics.status import Status
+from ..basics.vectors import Array
 from .dual_search import dual_search
 from .problem import TOLERANCE, Problem
 from .results import Certificate, Projection

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import ProjectionError
-from ..status import Status
-from ..vectors import Array
+from ..basics.errors import ProjectionError
+from ..basics.status import Status
+from ..basics.vectors import Array
 from .problem import TOLERANCE, WIDENING, Problem
 from .results import Projection
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import ProjectionError
-from ..vectors import Array, as_floats
+from ..basics.errors import ProjectionError
+from ..basics.vectors import Array, as_floats
 
 TOLERANCE = 1e-13
 """A row is violated, or a multiplier negative, beyond TOLERANCE * max(|u_nom|, |u|)."""

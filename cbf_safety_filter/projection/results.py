@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..status import Status
-from ..vectors import Array
+from ..basics.status import Status
+from ..basics.vectors import Array
 
 
 @dataclass(slots=True, eq=False)

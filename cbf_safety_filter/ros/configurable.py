@@ -9,12 +9,12 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.lifecycle import LifecycleNode
 from rclpy.parameter import Parameter
 
+from ..basics.errors import ConfigError
 from ..config import NODE_NAME, Config
 from ..config.parameters import PARAMETERS
 from ..config.sections import Values
 from ..config.store import ParameterStore
 from ..config.validation import validate
-from ..errors import ConfigError
 from . import parameters
 
 T = TypeVar('T')

@@ -5,7 +5,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from ..kernel import KERNEL
+from ..basics.kernel import KERNEL
 from ..supervisor.health import Level, Report
 from .log import ThrottledLog
 from .loop import ControlLoop

@@ -15,9 +15,9 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from cbf_safety_filter.msg import ObstacleArray
 
+from ..basics.message_fields import seconds
+from ..basics.status import Status
 from ..config import Config
-from ..message_fields import seconds
-from ..status import Status
 from ..supervisor import Command, Output, Supervisor
 from ..supervisor.health import Health
 from . import messages, wire

@@ -9,13 +9,13 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ..basics.message_fields import set_xyz
+from ..basics.vectors import Vector, padded
 from ..config import Config
 from ..geometry.pieces import UPRIGHT
-from ..message_fields import set_xyz
-from ..shapes import Shape
-from ..shapes.ball import Circle
 from ..supervisor import Output, Supervisor
-from ..vectors import Vector, padded
+from ..world.shapes import Shape
+from ..world.shapes.ball import Circle
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -10,12 +10,12 @@ from geometry_msgs.msg import Accel
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus, Obstacle
 
-from ..engine import Engine
-from ..live import LiveObstacle
-from ..message_fields import seconds, set_xyz, xyz
-from ..rows import FAR
+from ..basics.message_fields import seconds, set_xyz, xyz
+from ..basics.vectors import Array
+from ..robots.double_integrator.engine import Engine
+from ..robots.double_integrator.rows import FAR
 from ..supervisor import Command, Odometry, Output
-from ..vectors import Array
+from ..world.live import LiveObstacle
 
 
 def read_odometry(message: Any) -> Odometry:

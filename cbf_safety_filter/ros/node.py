@@ -11,12 +11,12 @@ from rclpy.lifecycle import TransitionCallbackReturn
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
 
+from ..basics.errors import ConfigError
+from ..basics.kernel import KERNEL
 from ..config.sections import Values
 from ..config.store import fixed_parameter
 from ..config.validation import validate
-from ..engine import Engine
-from ..errors import ConfigError
-from ..kernel import KERNEL
+from ..robots.double_integrator.engine import Engine
 from .configurable import ConfigurableNode
 from .diagnostics import Diagnostics
 from .log import ThrottledLog

@@ -8,9 +8,9 @@ from typing import Any
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, ParameterType
 from rclpy.parameter import Parameter
 
+from ..basics.fields import Choice, FieldError, Flag, Number, Numbers
 from ..config.parameters import PARAMETERS, ROS_PARAMETERS, kind_of
 from ..config.sections import Values
-from ..fields import Choice, FieldError, Flag, Number, Numbers
 
 
 def requested(parameters: Iterable[Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections import Counter
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..status import Status
+from ..basics.status import Status
 from .inputs import Fault
 from .supervisor import Output, Supervisor
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ..status import Status
-from ..vectors import Vector
+from ..basics.status import Status
+from ..basics.vectors import Vector
 
 
 class Odometry(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 
-from ..vectors import Vector
+from ..basics.vectors import Vector
 
 STILL = 1e-5
 """A speed, in m/s, that is rest beyond doubt."""

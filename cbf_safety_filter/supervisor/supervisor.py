@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..basics.status import Status
+from ..basics.vectors import Array, Vector, padded, usable
 from ..config import Config
-from ..deadlock import Deadlock
-from ..engine import Engine
-from ..live import LiveObstacle, live_pieces
-from ..status import Status
-from ..step_result import StepResult
-from ..vectors import Array, Vector, padded, usable
-from .estimate import Estimate
+from ..geometry.rotation import inverse, rotated
+from ..robots.double_integrator.engine import Engine
+from ..robots.double_integrator.estimate import Estimate
+from ..robots.step_result import StepResult
+from ..world.live import LiveObstacle, live_pieces
+from .deadlock import Deadlock
 from .inputs import Command, Fault, Feed, Odometry
 from .rest import RestDetector
-from .rotation import inverse, rotated
 
 LINGER = 1.0
 """Zero is published for this long, in s, before falling silent."""

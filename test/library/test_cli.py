@@ -7,8 +7,8 @@ import pytest
 from scenes import PAPER, ROOT, limited, write
 
 from cbf_safety_filter.config import load
+from cbf_safety_filter.filters.safety_filter import SafetyFilter
 from cbf_safety_filter.offline.cli import main
-from cbf_safety_filter.safety_filter import SafetyFilter
 
 ROOM, CAGE = (ROOT / 'config' / f'{name}.yaml' for name in ('room_with_shelves', 'drone_cage'))
 

@@ -7,10 +7,10 @@ from benchmarks.worlds import open_world, random_shape
 from cbf_safety_filter import LiveObstacle, SafetyFilter, Status
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.geometry.polytope import inscribed
-from cbf_safety_filter.limits import DIVISIONS
-from cbf_safety_filter.live import live_pieces
-from cbf_safety_filter.rows import RowBuilder
-from cbf_safety_filter.shapes.ball import FENCE_DIVISIONS
+from cbf_safety_filter.robots.double_integrator.limits import DIVISIONS
+from cbf_safety_filter.robots.double_integrator.rows import RowBuilder
+from cbf_safety_filter.world.live import live_pieces
+from cbf_safety_filter.world.shapes.ball import FENCE_DIVISIONS
 
 
 @pytest.mark.parametrize('m', [2, 3])

@@ -9,7 +9,7 @@ from scenes import FAR_AWAY, limited
 from benchmarks.episodes import Robot
 from cbf_safety_filter import LiveObstacle, Status
 from cbf_safety_filter.config import from_parameters
-from cbf_safety_filter.engine import Engine
+from cbf_safety_filter.robots.double_integrator.engine import Engine
 from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
 from cbf_safety_filter.supervisor.health import Health, Level
 

@@ -70,7 +70,7 @@ def test_an_exception_in_a_callback_brakes_to_rest(world, method):
     trigger = world.folder / 'trigger'
     code = f"""
 import os, sys
-from cbf_safety_filter.engine import Engine
+from cbf_safety_filter.robots.double_integrator.engine import Engine
 from cbf_safety_filter.ros.main import main
 from cbf_safety_filter.supervisor import Supervisor
 def failing(*arguments, original={method}, **options):

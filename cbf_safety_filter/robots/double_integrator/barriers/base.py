@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from ..config import Config
-from ..geometry.contacts import Contacts
+from ....basics.vectors import Array
+from ....config import Config
+from ....geometry.contacts import Contacts
 from ..limits import BRAKE_RATE, Limits
-from ..vectors import Array
 
 
 class Barrier(ABC):

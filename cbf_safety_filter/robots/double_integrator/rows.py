@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...basics.kernel import compiled
+from ...basics.vectors import LARGEST_INPUT, Array, Vector, padded
+from ...config import Config
+from ...geometry.contacts import contacts
+from ...geometry.pieces import PIECE, Kind, Piece, Ring
 from .barriers import BARRIERS
-from .config import Config
-from .geometry.contacts import contacts
-from .geometry.pieces import PIECE, Kind, Piece, Ring
-from .kernel import compiled
 from .limits import Limits
-from .vectors import LARGEST_INPUT, Array, Vector, padded
 
 FAR = 1000.0
 """The least clearance is reported as at most this, in m, so that it is finite in an empty world."""

@@ -2,7 +2,7 @@
 
 import math
 
-from ..vectors import Vector
+from ..basics.vectors import Vector
 
 Quaternion = tuple[float, float, float, float]
 

@@ -8,11 +8,11 @@ above the plane too; and braking leaves the tip on the segment, so it meets ever
 
 import numpy as np
 
-from ..config import Config
-from ..geometry.contacts import TINY, Contacts, dots, nearest_along, touch
-from ..geometry.pieces import Kind
+from ....basics.vectors import Array
+from ....config import Config
+from ....geometry.contacts import TINY, Contacts, dots, nearest_along, touch
+from ....geometry.pieces import Kind
 from ..limits import Limits
-from ..vectors import Array
 from .base import Barrier
 
 SKIN = 1e-4

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..fields import FieldError, Number, Numbers
-from ..geometry.outlines import offset_ring
-from ..geometry.pieces import Piece, edge
-from ..vectors import Array
+from ...basics.fields import FieldError, Number, Numbers
+from ...basics.vectors import Array
+from ...geometry.outlines import offset_ring
+from ...geometry.pieces import Piece, edge
 from .base import SMALLEST_SIZE, Shape, key
 
 

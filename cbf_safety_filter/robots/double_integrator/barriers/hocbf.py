@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..geometry.contacts import Contacts, dots
-from ..geometry.pieces import Kind
-from ..vectors import Array
+from ....basics.vectors import Array
+from ....geometry.contacts import Contacts, dots
+from ....geometry.pieces import Kind
 from .base import Barrier
 
 

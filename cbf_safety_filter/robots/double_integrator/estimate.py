@@ -2,11 +2,11 @@
 
 import math
 
-from ..config import Config
-from ..prediction import Predictor
-from ..vectors import Vector, usable
-from .inputs import Odometry
-from .rotation import Quaternion, heading, rotated, spun
+from ...basics.vectors import Vector, usable
+from ...config import Config
+from ...geometry.rotation import Quaternion, heading, rotated, spun
+from ...supervisor.inputs import Odometry
+from .prediction import Predictor
 
 
 class Estimate:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .errors import ProjectionError
-from .projection import project
-from .vectors import Array, usable
+from ..basics.errors import ProjectionError
+from ..basics.vectors import Array, usable
+from . import project
 
 HALVINGS = 24
 

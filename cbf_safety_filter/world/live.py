@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .geometry.pieces import PIECE, UPRIGHT, Kind, Piece
-from .vectors import Array, as_floats, padded, usable
+from ..basics.vectors import Array, as_floats, padded, usable
+from ..geometry.pieces import PIECE, UPRIGHT, Kind, Piece
 
 MOST_LIVE_OBSTACLES = 10_000
 

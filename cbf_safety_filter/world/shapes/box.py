@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..fields import Number, Numbers
-from ..geometry.outlines import offset_ring
-from ..geometry.pieces import UPRIGHT, Kind, Piece
-from ..vectors import Array, padded
+from ...basics.fields import Number, Numbers
+from ...basics.vectors import Array, padded
+from ...geometry.outlines import offset_ring
+from ...geometry.pieces import UPRIGHT, Kind, Piece
 from .base import SMALLEST_SIZE, Shape, key
 
 

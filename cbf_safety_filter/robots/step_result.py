@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from .kernel import compiled
-from .status import Status
-from .vectors import Array
+from ..basics.kernel import compiled
+from ..basics.status import Status
+from ..basics.vectors import Array
 
 
 @dataclass(slots=True, eq=False)

@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from .config import Config
-from .geometry.contacts import TINY
-from .geometry.polytope import inscribed
-from .vectors import LARGEST_INPUT, Array, Vector, padded
+from ...basics.vectors import LARGEST_INPUT, Array, Vector, padded
+from ...config import Config
+from ...geometry.contacts import TINY
+from ...geometry.polytope import inscribed
 
 DIVISIONS = {2: 6, 3: 3}
 """24 faces give up at most 0.9% in 2-D, and 72 faces 8% in 3-D."""

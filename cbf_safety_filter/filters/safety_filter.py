@@ -8,15 +8,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .config import NODE_NAME, Config, from_parameters, load
-from .deadlock import Deadlock
-from .engine import Engine
-from .kernel import compiled
-from .live import LiveObstacle, live_pieces
-from .prediction import Predictor
-from .status import Status
-from .step_result import StepResult
-from .vectors import Vector, as_vector, usable
+from ..basics.kernel import compiled
+from ..basics.status import Status
+from ..basics.vectors import Vector, as_vector, usable
+from ..config import NODE_NAME, Config, from_parameters, load
+from ..robots.double_integrator.engine import Engine
+from ..robots.double_integrator.prediction import Predictor
+from ..robots.step_result import StepResult
+from ..supervisor.deadlock import Deadlock
+from ..world.live import LiveObstacle, live_pieces
 
 
 class SafetyFilter:

@@ -4,16 +4,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from .config import Config
-from .errors import ProjectionError
-from .fallback import least_violation
-from .kernel import compiled
-from .projection import project
-from .projection.algorithms import certify
+from ...basics.errors import ProjectionError
+from ...basics.kernel import compiled
+from ...basics.status import Status
+from ...basics.vectors import Array, Vector, shortened, usable
+from ...config import Config
+from ...projection import project
+from ...projection.algorithms import certify
+from ...projection.fallback import least_violation
+from ..step_result import StepResult
 from .rows import RowBuilder, Rows
-from .status import Status
-from .step_result import StepResult
-from .vectors import Array, Vector, shortened, usable
 
 
 class Engine:

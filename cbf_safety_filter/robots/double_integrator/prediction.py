@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from .vectors import Vector
+from ...basics.vectors import Vector
 
 
 class Predictor:

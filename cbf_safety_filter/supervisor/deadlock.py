@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .engine import Engine
-from .step_result import StepResult
-from .vectors import Array, Vector, shortened
+from ..basics.vectors import Array, Vector, shortened
+from ..robots.double_integrator.engine import Engine
+from ..robots.step_result import StepResult
 
 STUCK_SPEED = 0.05
 STUCK_TIME = 1.0

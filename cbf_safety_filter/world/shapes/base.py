@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from dataclasses import MISSING, dataclass, field
 from typing import Any, ClassVar
 
-from ..fields import COMMA_HINT, Field, FieldError, Flag
-from ..geometry.pieces import Piece
-from ..vectors import Array
+from ...basics.fields import COMMA_HINT, Field, FieldError, Flag
+from ...basics.vectors import Array
+from ...geometry.pieces import Piece
 
 SMALLEST_SIZE = 1e-6
 

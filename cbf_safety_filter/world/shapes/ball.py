@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..fields import Number, Numbers
-from ..geometry.outlines import arc
-from ..geometry.pieces import UPRIGHT, Kind, Piece
-from ..geometry.polytope import inscribed
-from ..vectors import Array, padded
+from ...basics.fields import Number, Numbers
+from ...basics.vectors import Array, padded
+from ...geometry.outlines import arc
+from ...geometry.pieces import UPRIGHT, Kind, Piece
+from ...geometry.polytope import inscribed
 from .base import SMALLEST_SIZE, Shape, key
 
 FENCE_DIVISIONS = {2: 16, 3: 6}

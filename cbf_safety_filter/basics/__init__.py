@@ -1,0 +1,1 @@
+"""What every layer uses: errors, statuses, vectors, declared values and the kernel."""

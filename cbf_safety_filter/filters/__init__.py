@@ -1,0 +1,1 @@
+"""The public filter classes."""

@@ -1,0 +1,1 @@
+"""A disc or a ball that takes accelerations in any direction."""

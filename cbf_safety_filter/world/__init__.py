@@ -1,0 +1,1 @@
+"""What the robot must not touch."""
