@@ -11,6 +11,7 @@ import numpy as np
 from cbf_safety_filter import SafetyFilter, Status
 from cbf_safety_filter.basics.vectors import Array, padded, shortened
 from cbf_safety_filter.config import from_parameters
+from cbf_safety_filter.robots import make_robot
 from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
 
 Planner = Callable[[float, Array, Array], Array]
@@ -155,7 +156,7 @@ def run_jittered(
     `noise` bounds the uniform error on each axis of the position and of the velocity.
     """
     T, m, epoch = world['control_period'], len(start), 100.0
-    supervisor = Supervisor(from_parameters(world))
+    supervisor = Supervisor(make_robot(from_parameters(world)))
     outcome = Outcome(Robot(start))
     now = 0.0
     while now < duration:

@@ -199,7 +199,7 @@ static int read_vector(PyObject *object, int m, double *vector)
     return fits;
 }
 
-/* Reads (model, position, velocity, u_nom, age, yielding): 1, 0 for unfit vectors, -1 on error. */
+/* Reads (model, position, velocity, u_nom, age, hold_only): 1, 0 for unfit vectors, -1 on error. */
 static int read_step(PyObject *const *args, Py_ssize_t count, cbf_model *model, cbf_state *state)
 {
     if (!check_call(count, 6)) return -1;
@@ -207,7 +207,7 @@ static int read_step(PyObject *const *args, Py_ssize_t count, cbf_model *model, 
         PyErr_SetString(PyExc_TypeError, "the kernel does not match the Python code: rebuild it");
         return -1;
     }
-    *state = (cbf_state){.age = PyFloat_AS_DOUBLE(args[4]), .yielding = args[5] == Py_True};
+    *state = (cbf_state){.age = PyFloat_AS_DOUBLE(args[4]), .hold_only = args[5] == Py_True};
     return read_vector(args[1], model->m, state->position) &&
            read_vector(args[2], model->m, state->velocity) &&
            read_vector(args[3], model->m, state->u_nom);
@@ -295,8 +295,24 @@ static PyMethodDef functions[] = {
 static PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "cbf_safety_filter._kernel",
                              .m_size = -1, .m_methods = functions};
 
+#define QUOTED(...) #__VA_ARGS__
+#define TEXT_OF(...) QUOTED(__VA_ARGS__)
+
+/* Tells Python the fields of a struct of settings, given as the text that declares them. */
+static int add_names(PyObject *self, const char *attribute, const char *fields)
+{
+    PyObject *text = PyUnicode_FromString(fields);
+    PyObject *names = text ? PyObject_CallMethod(text, "split", "s", ", ") : NULL;
+    int failed = PyModule_AddObjectRef(self, attribute, names);
+    Py_XDECREF(text);
+    Py_XDECREF(names);
+    return failed;
+}
+
 PyMODINIT_FUNC PyInit__kernel(void)
 {
     import_array();
-    return PyModule_Create(&module);
+    PyObject *self = PyModule_Create(&module);
+    if (self && add_names(self, "ACCEL_SETTINGS", TEXT_OF(CBF_SETTINGS)) < 0) Py_CLEAR(self);
+    return self;
 }

@@ -139,7 +139,7 @@ INLINE double hocbf_row(const cbf_settings *s, const cbf_piece *piece, contact c
 }
 
 INLINE double stopping_row(const cbf_settings *s, const cbf_piece *piece, contact c,
-                           const double *x, const double *v, double tau, int yielding, double *a,
+                           const double *x, const double *v, double tau, int hold_only, double *a,
                            double *b, int m)
 {
     double reach = piece->radius + s->inflation;
@@ -158,7 +158,7 @@ INLINE double stopping_row(const cbf_settings *s, const cbf_piece *piece, contac
     }
     double allowed = opening + s->rate * (psi - depth) + larger(s->rate * depth, -s->exit_speed);
     *b = smaller(allowed * (1 / tau), allowed * (1 / (tau + s->hold / 2)));
-    if (yielding && psi >= depth - s->leeway) *b = larger(*b, opening / tau);
+    if (hold_only && psi >= depth - s->leeway) *b = larger(*b, opening / tau);
     for (int j = 0; j < m; j++) a[j] = -c.normal[j];
     return smaller(gap, psi);
 }
@@ -180,12 +180,12 @@ INLINE double piece_rows(const cbf_settings *restrict s, const cbf_state *state,
         }
         contact c = forced ? *forced : touch(piece, x, m);
         if (piece->kind != CBF_FACET) least = smaller(least, c.distance - piece->radius);
-        if (s->barrier == CBF_HOCBF) {
+        if (!s->stopping) {
             barriers[i] = hocbf_row(s, piece, c, x, v, A + i * m, b + i, m);
         } else {
             double tau = s->tau;
-            if (live) tau *= 1 + sqrt(dot(piece->velocity, piece->velocity, m)) / s->top_speed;
-            barriers[i] = stopping_row(s, piece, c, x, v, tau, state->yielding, A + i * m, b + i, m);
+            if (live) tau *= 1 + sqrt(dot(piece->velocity, piece->velocity, m)) / s->max_speed;
+            barriers[i] = stopping_row(s, piece, c, x, v, tau, state->hold_only, A + i * m, b + i, m);
         }
     }
     return least;

@@ -6,7 +6,6 @@
 #include <stddef.h>
 
 enum { CBF_BALL, CBF_BOX, CBF_PLANE, CBF_FACET, CBF_HOLLOW };
-enum { CBF_HOCBF, CBF_STOPPING };
 
 /* These structs hold doubles alone, in the order of the arrays that Python passes. */
 typedef struct {
@@ -17,13 +16,14 @@ typedef struct {
     double start, stop, keep_in;
 } cbf_ring;
 
+/* Python fills these by name. `stopping` chooses that barrier over hocbf. */
+#define CBF_SETTINGS                                                                              \
+    robot_radius, max_accel, max_speed, hold, longest_command, stopping, inflation,               \
+    /* hocbf */ alpha0, alpha1,                                                                   \
+    /* stopping */ tau, rate, slack, leeway, exit_speed
+
 typedef struct {
-    double robot_radius, max_accel, max_speed, hold, longest_command;
-    double barrier, inflation;
-    union {
-        struct { double alpha0, alpha1; };
-        struct { double tau, rate, top_speed, slack, leeway, exit_speed; };
-    };
+    double CBF_SETTINGS;
 } cbf_settings;
 
 typedef struct {
@@ -40,7 +40,7 @@ typedef struct {
 typedef struct {
     double position[3], velocity[3], u_nom[3]; /* z is 0 in 2-D */
     double age;                                /* time by which live pieces are carried forward */
-    int yielding;                              /* ask for no push out of a margin */
+    int hold_only;                              /* ask for no push out of a margin */
 } cbf_state;
 
 ptrdiff_t cbf_row_count(const cbf_model *model);

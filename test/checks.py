@@ -5,7 +5,7 @@ import pytest
 from rig import wait
 
 from cbf_safety_filter import Status, project
-from cbf_safety_filter.basics.message_fields import seconds, xyz
+from cbf_safety_filter.basics.messages import seconds, xyz
 
 CENTERS = np.array([[3, 0.5], [7, -1]])
 

@@ -21,7 +21,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 
 from cbf_safety_filter import Status
-from cbf_safety_filter.basics.message_fields import seconds, set_xyz, xyz
+from cbf_safety_filter.basics.messages import seconds, set_xyz, xyz
 
 NAME = 'cbf_safety_filter'
 EXECUTABLES = Path(get_package_prefix(NAME), 'lib', NAME)

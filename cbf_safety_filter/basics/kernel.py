@@ -3,7 +3,12 @@
 import importlib
 import os
 import warnings
+from collections.abc import Sequence
 from types import ModuleType
+
+import numpy as np
+
+from .vectors import Array
 
 
 def _load() -> ModuleType | None:
@@ -25,3 +30,10 @@ compiled = _load()
 
 KERNEL = 'c' if compiled else 'python'
 """Which implementation is in use: 'c' or 'python'."""
+
+
+def packed_settings(names: Sequence[str], **values: float) -> Array:
+    """The values as one of the kernel's structs, whose fields are `names`; the others are zero."""
+    packed = np.zeros(len(names))
+    packed[[names.index(name) for name in values]] = list(values.values())
+    return packed

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[Any]
 Vector: TypeAlias = Sequence[float]
 
+ZERO = (0.0, 0.0, 0.0)
+
 LARGEST_INPUT = 1e12
 """A state or command longer than this is garbage, and is treated like a non-finite one."""
 
@@ -27,6 +29,8 @@ def as_floats(name: str, value: ArrayLike) -> Array:
 
 def as_vector(name: str, value: ArrayLike, dimension: int) -> list[float]:
     """Return `value` as a list of `dimension` floats, which may still be non-finite."""
+    if type(value) is np.ndarray and value.dtype == float and value.shape == (dimension,):
+        return list(value.tolist())
     array = as_floats(name, value)
     if array.shape != (dimension,):
         raise ValueError(f'{name} must have shape ({dimension},), not {array.shape}')

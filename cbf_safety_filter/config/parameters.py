@@ -75,6 +75,11 @@ class Config:
         """The distance that the robot's centre keeps from every obstacle."""
         return self.robot_radius + self.safety_margin
 
+    @property
+    def longest_hold(self) -> float:
+        """An output stays safe for this long, so a step may come a whole period late."""
+        return 2 * self.control_period
+
     def as_parameters(self) -> dict[str, Any]:
         """The plain values, as they would stand under ros__parameters."""
         obstacles = {

@@ -9,7 +9,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
-from ..basics.message_fields import set_xyz
+from ..basics.messages import set_xyz
 from ..basics.vectors import padded
 from ..geometry.rotation import rotated
 from ..offline.pid import GOAL, Pid

@@ -7,7 +7,7 @@ from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from ..basics.message_fields import set_xyz, xyz
+from ..basics.messages import set_xyz, xyz
 from ..basics.vectors import padded
 from ..robots.double_integrator.prediction import Predictor
 from ..ros.process import run_node

@@ -8,7 +8,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ..basics.errors import SafetyFilterError
-from ..basics.message_fields import seconds
+from ..basics.messages import seconds
 from ..config import from_parameters
 from .progress import progress
 from .shared import shared_file

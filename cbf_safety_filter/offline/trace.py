@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..basics.message_fields import seconds, xyz
+from ..basics.messages import seconds, xyz
 from ..basics.status import Status
 from ..basics.vectors import Array, Vector, padded
 from ..config import Config
-from ..robots.double_integrator.rows import FAR, RowBuilder
+from ..robots import make_robot
 from ..robots.step_result import StepResult
+from ..world.obstacles import FAR
 
 KEPT_ROWS = 32
 """Of a large world, only this many of the lowest barriers are kept at each step."""
@@ -49,9 +50,7 @@ class Trace:
     def describe(self, config: Config | None) -> None:
         """Set the world that later samples belong to."""
         self.config = config
-        builder = RowBuilder(config) if config else None
-        self._names = builder.configured_names if builder else None
-        self._limits = builder.limits.row_names if builder else []
+        self._layout = make_robot(config).layout if config else None
         self._last_rows: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -85,7 +84,7 @@ class Trace:
 
     def _add(self, time: float, step: Any, vectors: list[Vector]) -> None:
         barriers, multipliers = np.asarray(step.barriers), np.asarray(step.multipliers)
-        configured = len(barriers) if self._names is None else len(self._names)
+        configured = self._layout.limit_rows.start if self._layout else len(barriers)
         kept = np.flatnonzero(barriers != FAR)
         if len(kept) > KEPT_ROWS:
             kept = np.sort(np.argpartition(barriers, KEPT_ROWS)[:KEPT_ROWS])
@@ -99,9 +98,8 @@ class Trace:
         if curves[:, 3].any():
             leading = names[curves[:, 3].argmax()]
         elif multipliers.any():
-            limit = int(multipliers.argmax()) - configured
-            known = 0 <= limit < len(self._limits)
-            leading = self._limits[limit].partition('[')[0] if known else 'a limit'
+            limit = self._layout.limit(int(multipliers.argmax())) if self._layout else None
+            leading = limit or 'a limit'
         position, velocity, nominal, safe = vectors
         self.samples.append(
             Sample(
@@ -122,11 +120,7 @@ class Trace:
         )
 
     def _name(self, index: int) -> str:
-        if self._names is None:
-            return f'row {index}'
-        return (
-            self._names[index] if index < len(self._names) else f'live[{index - len(self._names)}]'
-        )
+        return self._layout.barrier_name(index) if self._layout else f'row {index}'
 
     def write_csv(self, path: Path) -> None:
         """One line for each sample."""

@@ -6,6 +6,9 @@ from ..basics.kernel import compiled
 from ..basics.status import Status
 from ..basics.vectors import Array
 
+LEAST_CORRECTION = 0.02
+"""A smaller correction holds nothing back."""
+
 
 @dataclass(slots=True, eq=False)
 class StepResult:

@@ -6,7 +6,8 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from ..basics.kernel import KERNEL
-from ..supervisor.health import Level, Report
+from ..supervisor import Level
+from ..supervisor.health import Report
 from .log import ThrottledLog
 from .loop import ControlLoop
 

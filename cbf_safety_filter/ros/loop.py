@@ -15,11 +15,13 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from cbf_safety_filter.msg import ObstacleArray
 
-from ..basics.message_fields import seconds
+from ..basics.messages import seconds
 from ..basics.status import Status
 from ..config import Config
+from ..robots import make_robot
 from ..supervisor import Command, Output, Supervisor
 from ..supervisor.health import Health
+from ..world.live import live_pieces
 from . import messages, wire
 from .log import ThrottledLog
 
@@ -39,7 +41,7 @@ class ControlLoop:
     """Hears its inputs from the start, and publishes between `start` and `stop`."""
 
     def __init__(self, node: Any, config: Config, status_publisher: Any, log: ThrottledLog) -> None:
-        self.supervisor = Supervisor(config)
+        self.supervisor = Supervisor(make_robot(config))
         self.health = Health(self.supervisor, time.monotonic())
         self.active = False
         self.last: Output | None = None
@@ -97,7 +99,7 @@ class ControlLoop:
             elif self._due():
                 progress = time.monotonic()
                 if blind:
-                    self._publish_bare(supervisor.blind_brake)
+                    self._publish_bare(supervisor.brake_without_rows)
                     continue
                 try:
                     self._step()
@@ -139,12 +141,13 @@ class ControlLoop:
 
     def _on_obstacles(self, message: Any) -> None:
         header = message.header
-        self.supervisor.on_obstacles(
-            self.now(),
-            seconds(header.stamp),
-            header.frame_id,
-            messages.read_obstacles(message),
-        )
+        supervisor = self.supervisor
+        try:
+            live = live_pieces(messages.read_obstacles(message), supervisor.config.dimension)
+        except ValueError as error:
+            supervisor.on_invalid(self.now(), supervisor.obstacles, str(error))
+        else:
+            supervisor.on_obstacles(self.now(), seconds(header.stamp), header.frame_id, live)
 
     def _on_command(self, data: bytes) -> None:
         if self.active:
@@ -170,11 +173,15 @@ class ControlLoop:
         if output.command:
             self._publisher.publish(wire.serialised(output.command, nanoseconds, self._stamped))
         if self._status.get_subscription_count():
-            live = len(self.supervisor.engine.rows.live)
+            live = len(self.supervisor.robot.obstacles.live)
             self._status.publish(self._writer.fill(output, nanoseconds, solve_time, live))
         problem = self.health.record(output, solve_time)
-        if problem and self.active and (output.command or problem.status != Status.STALE_ODOMETRY):
-            self._log.warn((problem.status, problem.text[:16]), problem.text)
+        if (
+            problem
+            and self.active
+            and (output.command or output.result.status != Status.STALE_ODOMETRY)
+        ):
+            self._log.warn(problem.cause, problem.text)
 
     def _publish_bare(self, make: Callable[[float], Command]) -> None:
         nanoseconds = self._nanoseconds()

@@ -9,7 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ..basics.message_fields import set_xyz
+from ..basics.messages import set_xyz
 from ..basics.vectors import Vector, padded
 from ..config import Config
 from ..geometry.pieces import UPRIGHT
@@ -100,8 +100,10 @@ class Markers:
 
     def _live_obstacles(self, supervisor: Supervisor) -> list[Any]:
         """The nearest ones, where they were last seen."""
-        live = supervisor.engine.rows.live
-        distances = np.linalg.norm(live['origin'] - padded(supervisor.estimate.position), axis=1)
+        live = supervisor.robot.obstacles.live
+        distances = np.linalg.norm(
+            live['origin'] - padded(supervisor.robot.motion.position), axis=1
+        )
         markers = [
             self._ball(
                 'live_obstacles',
@@ -128,10 +130,14 @@ class Markers:
             )
             for name, u in zip(names, (last.nominal, result.u), strict=False)
         ]
-        pushes = list(supervisor.pushes(result).values())
-        if not pushes:
+        shares = list(
+            supervisor.robot.corrections(
+                result, supervisor.obstacle_age(last.command.stamp)
+            ).values()
+        )
+        if not shares:
             return [*markers, self._removal(names[2], 0)]
-        chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *pushes], axis=0)
+        chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *shares], axis=0)
         points = [point for pair in pairwise(chain) for point in pair]
         return [*markers, self._marker(names[2], 0, Marker.LINE_LIST, (0.05, 0.0, 0.0), points)]
 

@@ -10,12 +10,12 @@ from geometry_msgs.msg import Accel
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus, Obstacle
 
-from ..basics.message_fields import seconds, set_xyz, xyz
+from ..basics.messages import seconds, set_xyz, xyz
 from ..basics.vectors import Array
-from ..robots.double_integrator.engine import Engine
-from ..robots.double_integrator.rows import FAR
+from ..robots import Robot
 from ..supervisor import Command, Odometry, Output
 from ..world.live import LiveObstacle
+from ..world.obstacles import FAR
 
 
 def read_odometry(message: Any) -> Odometry:
@@ -50,13 +50,13 @@ def read_obstacles(message: Any) -> Iterator[LiveObstacle]:
         yield LiveObstacle(xyz(obstacle.center)[:span], obstacle.radius, xyz(obstacle.velocity))
 
 
-def info_message(engine: Engine) -> Any:
+def info_message(robot: Robot) -> Any:
     """The FilterInfo of a configuration, without a stamp."""
     message = FilterInfo(
-        row_names=engine.rows.configured_names + engine.rows.limits.row_names,
-        parameters=json.dumps(engine.config.as_parameters()),
+        row_names=robot.layout.names,
+        parameters=json.dumps(robot.config.as_parameters()),
     )
-    message.header.frame_id = engine.config.frame_id
+    message.header.frame_id = robot.config.frame_id
     return message
 
 

@@ -16,7 +16,7 @@ from ..basics.kernel import KERNEL
 from ..config.sections import Values
 from ..config.store import fixed_parameter
 from ..config.validation import validate
-from ..robots.double_integrator.engine import Engine
+from ..robots import Robot, make_robot
 from .configurable import ConfigurableNode
 from .diagnostics import Diagnostics
 from .log import ThrottledLog
@@ -83,8 +83,8 @@ class SafetyFilterNode(ConfigurableNode):
     @_transition
     def on_configure(self) -> None:
         self._loop = ControlLoop(self, self.read_config(), self._status, self._log)
-        engine = self._loop.supervisor.engine
-        self._announce(engine, info_message(engine))
+        robot = self._loop.supervisor.robot
+        self._announce(robot, info_message(robot))
 
     @_transition
     def on_activate(self) -> None:
@@ -116,8 +116,8 @@ class SafetyFilterNode(ConfigurableNode):
         if not self._loop:
             return  # values may be gathered one by one; configure judges the whole
         supervisor = self._loop.supervisor
-        engine = self.slowly(lambda: Engine(validate(values, 'the change')))
-        name = fixed_parameter(supervisor.config, engine.config)
+        robot = self.slowly(lambda: make_robot(validate(values, 'the change')))
+        name = fixed_parameter(supervisor.config, robot.config)
         sim_time = 'use_sim_time' in values and values['use_sim_time'].value
         if sim_time != self.get_parameter('use_sim_time').value:
             name = 'use_sim_time'
@@ -126,19 +126,19 @@ class SafetyFilterNode(ConfigurableNode):
                 f'the change: {name}: is fixed while the node is configured. '
                 'Deactivate and clean up first'
             )
-        info = self.slowly(partial(info_message, engine))
-        supervisor.reconfigure(engine)
-        self._announce(engine, info)
+        info = self.slowly(partial(info_message, robot))
+        supervisor.reconfigure(robot)
+        self._announce(robot, info)
 
-    def _announce(self, engine: Engine, info: Any) -> None:
-        config = engine.config
+    def _announce(self, robot: Robot, info: Any) -> None:
+        config = robot.config
         info.header.stamp = self.get_clock().now().to_msg()
         self._info.publish(info)
         self.get_logger().info(
             f'{len(config.obstacles)} obstacles in {config.frame_id}, {len(info.row_names)} rows, '
             f'barrier {config.barrier_in_use}, {KERNEL} kernel'
         )
-        if warning := engine.rows.barrier.warning():
+        if warning := robot.warning:
             self.get_logger().warning(warning)
 
     def _release(self) -> None:

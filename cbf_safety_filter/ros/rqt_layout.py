@@ -5,6 +5,7 @@ good when an array gets shorter. So this node waits for the filter, and repeats 
 ~/status_plot with wall-clock stamps and arrays that are long enough.
 """
 
+import json
 import math
 import shutil
 import subprocess
@@ -19,7 +20,8 @@ from rclpy.node import Node
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
 
-from ..config import NODE_NAME
+from ..config import NODE_NAME, from_parameters
+from ..robots import make_robot
 from .markers import LATCHED
 from .process import make_executor, ros_context, spin
 
@@ -46,7 +48,7 @@ class Relay(Node):
         self.create_subscription(FilterStatus, f'{NODE_NAME}/status', self._on_status, 50)
 
     def _on_info(self, info: Any) -> None:
-        obstacles = sum(not row.startswith(('max_accel[', 'max_speed[')) for row in info.row_names)
+        obstacles = make_robot(from_parameters(json.loads(info.parameters))).layout.limit_rows.start
         self.curves = self.curves or min(max(obstacles, 1), MOST_CURVES)
 
     def _on_status(self, status: Any) -> None:

@@ -1,6 +1,7 @@
 """Decides what to publish from inputs that may be late or wrong. It is handed the time."""
 
-from .inputs import Command, Fault, Odometry
+from ..basics.messages import Command, Odometry
+from .faults import Fault, Level, Problem
 from .supervisor import Output, Supervisor
 
-__all__ = ['Command', 'Fault', 'Odometry', 'Output', 'Supervisor']
+__all__ = ['Command', 'Fault', 'Level', 'Odometry', 'Output', 'Problem', 'Supervisor']

@@ -2,34 +2,26 @@
 
 import math
 from collections import Counter
-from enum import IntEnum
 from typing import NamedTuple
 
 from ..basics.status import Status
-from .inputs import Fault
+from .faults import Level, Problem
 from .supervisor import Output, Supervisor
 
-_INFEASIBLE = Fault(
-    Status.INFEASIBLE,
+_INFEASIBLE = Problem(
+    'infeasible',
     'no command meets every row, so the robot brakes. Check max_accel, max_speed and delay against '
     'the robot, and whether an obstacle is new or moving',
 )
-_CONTACT = Fault(
-    Status.INFEASIBLE,
+_CONTACT = Problem(
+    'contact',
     'the robot is inside an obstacle or outside a fence. Check the localisation and frame_id',
 )
-_STUCK = Fault(
-    Status.CERTIFIED,
+_STUCK = Problem(
+    'stuck',
     "stuck: an obstacle holds the robot against its command. Replan, or set 'sidestep: true'",
+    Level.WARN,
 )
-
-
-class Level(IntEnum):
-    """The levels of diagnostic_msgs."""
-
-    OK = 0
-    WARN = 1
-    ERROR = 2
 
 
 class Report(NamedTuple):
@@ -53,11 +45,11 @@ class Health:
         self._statuses: Counter[Status] = Counter()
         self._total_time = self._worst_time = 0.0
         self._clearance = math.inf
-        self._problem: Fault | None = None
+        self._problem: Problem | None = None
 
-    def record(self, output: Output, solve_time: float) -> Fault | None:
+    def record(self, output: Output, solve_time: float) -> Problem | None:
         """Add a step, and return what is wrong in it."""
-        result, problem = output.result, output.fault
+        result, problem = output.result, output.fault.problem if output.fault else None
         self._statuses[result.status] += 1
         self._total_time += solve_time
         self._worst_time = max(self._worst_time, solve_time)
@@ -93,7 +85,8 @@ class Health:
         values['least clearance (m)'] = f'{self._clearance:.4f}' if known else 'unknown'
         values['stuck'] = str(self._problem is _STUCK).lower()
 
-        problem = max(supervisor.fault(now), self._problem, key=_level)
+        fault = supervisor.fault(now)
+        problem = max(fault.problem if fault else None, self._problem, key=_level)
         self._begin(wall)
         if not now:
             text = 'use_sim_time is set but /clock is at zero. Start the simulator, or unset it'
@@ -101,9 +94,5 @@ class Health:
         return Report(_level(problem), problem.text if problem else 'filtering', values)
 
 
-def _level(problem: Fault | None) -> Level:
-    if not problem:
-        return Level.OK
-    return (
-        Level.WARN if problem is _STUCK or problem.status == Status.STALE_COMMAND else Level.ERROR
-    )
+def _level(problem: Problem | None) -> Level:
+    return problem.level if problem else Level.OK

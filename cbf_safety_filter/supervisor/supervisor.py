@@ -1,26 +1,23 @@
 """Follows good commands, brakes on every fault, and falls silent when there is nothing to do."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..basics.messages import Command, Odometry
 from ..basics.status import Status
-from ..basics.vectors import Array, Vector, padded, usable
-from ..config import Config
-from ..geometry.rotation import inverse, rotated
-from ..robots.double_integrator.engine import Engine
-from ..robots.double_integrator.estimate import Estimate
+from ..basics.vectors import ZERO, Array, Vector, usable
+from ..robots.base import Measurement, Robot
 from ..robots.step_result import StepResult
-from ..world.live import LiveObstacle, live_pieces
-from .deadlock import Deadlock
-from .inputs import Command, Fault, Feed, Odometry
+from .faults import Fault
+from .feed import Feed
+from .odometry import measurement
 from .rest import RestDetector
+from .stuck import StuckDetector
 
 LINGER = 1.0
 """Zero is published for this long, in s, before falling silent."""
 
-_ZERO = (0.0, 0.0, 0.0)
-_STOPPING = Fault(Status.STALE_COMMAND, 'braking to rest before the filter stops')
+_STOPPING = Fault(Status.STALE_COMMAND, 'stopping', 'braking to rest before the filter stops')
 
 
 class Output(NamedTuple):
@@ -30,56 +27,57 @@ class Output(NamedTuple):
     """In the frame of the nominal command; None until there is odometry."""
     result: StepResult
     nominal: Vector
-    """The planner's command in the world frame; zero while it is stale or invalid."""
+    """The planner's command as it is filtered; zero while it is stale or invalid."""
     fault: Fault | None
 
 
 class Supervisor:
-    """Every method takes `now`, in seconds on the clock that stamps the messages."""
+    """The rules for every robot. `now` is in seconds on the clock that stamps the messages.
 
-    def __init__(self, config: Config) -> None:
+    The node passes messages to the `on_` methods and calls `step`. The library, whose inputs have
+    no stamps or frames and which never falls silent, uses the `set_` methods and `answer`.
+    """
+
+    def __init__(self, robot: Robot) -> None:
         self.odom = Feed('odom', Status.STALE_ODOMETRY, 'odom_timeout')
-        self.commands = Feed('cmd_accel', Status.STALE_COMMAND, 'command_timeout')
+        self.commands = Feed(robot.command_topic, Status.STALE_COMMAND, 'command_timeout')
         self.obstacles = Feed('obstacles', Status.STALE_OBSTACLES, 'obstacle_timeout')
-        self.feeds = [self.odom, self.commands] + [self.obstacles] * config.live_obstacles
-        self.estimate = Estimate(config)
-        self._use(Engine(config))
+        self.feeds = [self.odom, self.commands] + [self.obstacles] * robot.config.live_obstacles
+        self._use(robot)
         self._now = self._last_output = -math.inf
         self._obstacle_time = 0.0
-        self._command = Command(0.0, _ZERO)
-        self._frame: str | None = None  # that of the last good command
-        self._in_body = config.command_frame == 'body'
+        self._command = Command(0.0, ZERO)
         self._deadline: float | None = None
         self._silent = False
 
-    def reconfigure(self, engine: Engine) -> None:
+    def reconfigure(self, robot: Robot) -> None:
         """Change the world and the limits, keeping the state and the live obstacles."""
-        engine.rows.set_live(self.engine.rows.live)
-        self._use(engine)
+        robot.take_over(self.robot)
+        self._use(robot)
 
-    def _use(self, engine: Engine) -> None:
-        self.engine = engine
-        self.config = self.estimate.config = engine.config
-        self._deadlock = Deadlock(engine)
-        self._rest = RestDetector(5 / engine.rows.barrier.rate)
-        for feed in self.odom, self.commands, self.obstacles:
+    def _use(self, robot: Robot) -> None:
+        self.robot, self.config = robot, robot.config
+        self.stuck = StuckDetector(robot)
+        self._rest = RestDetector(5 * robot.settling_time)
+        for feed in self.feeds:
             feed.timeout = getattr(self.config, feed.timeout_name)
 
     def start(self, now: float) -> None:
         """Begin to drive, trusting no command and no stale state from before."""
         self._follow_clock(now)
         self.commands.forget()
-        self.estimate.known &= self.odom.fault(now) is None
+        self.robot.motion.known &= self.odom.fault(now) is None
         self._rest.reset()
         self._deadline, self._silent = None, False
 
     def on_odometry(self, now: float, odometry: Odometry) -> None:
         """Take an odometry message."""
         self._follow_clock(now)
-        if self.odom.admit(now, odometry.stamp) and (
-            problem := self.estimate.observe(self.odom.time, odometry)
-        ):
-            self.odom.refuse(problem)
+        if self.odom.admit(now, odometry.stamp):
+            try:
+                self.robot.motion.observe(measurement(self.odom.time, odometry, self.config))
+            except ValueError as error:
+                self.odom.refuse(str(error))
 
     def on_command(self, now: float, command: Command) -> None:
         """Take a nominal command. Call `step` next to answer it."""
@@ -87,25 +85,51 @@ class Supervisor:
         self._silent = False
         if self.commands.admit(now, command.stamp):
             self._command = command
-            if not usable((*command.linear, *command.angular)):
-                self.commands.refuse('holds a non-finite or absurd value. Check the planner')
+            self._check_command((*command.linear, *command.angular))
 
-    def on_obstacles(
-        self, now: float, stamp: float, frame: str, obstacles: Iterable[LiveObstacle]
-    ) -> None:
-        """Take the whole list of live obstacles. A bad one leaves the last good one in place."""
+    def on_obstacles(self, now: float, stamp: float, frame: str, live: Array) -> None:
+        """Take all live obstacles. A list in a wrong frame leaves the last good one in place."""
         self._follow_clock(now)
         if not self.obstacles.admit(now, stamp):
             return
-        try:
-            if frame and frame.lstrip('/') != self.config.frame_id:
-                raise ValueError(f"its frame is '{frame}', not '{self.config.frame_id}'")
-            self.engine.rows.set_live(live_pieces(obstacles, self.config.dimension))
-            self._obstacle_time = self.obstacles.time
-        except ValueError as error:
-            self.obstacles.refuse(
-                f'is invalid: {error}. Check its publisher', Status.STALE_OBSTACLES
+        if frame and frame.lstrip('/') != self.config.frame_id:
+            self.on_invalid(
+                now, self.obstacles, f"its frame is '{frame}', not '{self.config.frame_id}'"
             )
+        else:
+            self._set_live(live)
+
+    def on_invalid(self, now: float, feed: Feed, problem: str) -> None:
+        """Take a message that could not be read."""
+        self._follow_clock(now)
+        feed.arrival = now
+        status = Status.STALE_OBSTACLES if feed is self.obstacles else Status.INVALID_INPUT
+        feed.refuse(f'is invalid: {problem}. Check its publisher', status)
+
+    def set_state(self, now: float, state: Measurement) -> None:
+        """Take the state that the library's caller gives."""
+        self.odom.accept(now, state.time)
+        if usable((*state.position, *state.velocity)):
+            self.robot.motion.observe(state)
+        else:
+            self.odom.refuse('holds a non-finite or absurd value')
+
+    def set_obstacles(self, now: float, seen: float, live: Array) -> None:
+        """Take live obstacles of any age from the library's caller."""
+        self.obstacles.accept(now, seen)
+        self._set_live(live)
+
+    def answer(self, now: float, nominal: Vector) -> StepResult:
+        """The safe command for the library's caller, which is then taken as applied."""
+        self.commands.accept(now, now)
+        self._check_command(nominal)
+        motion, fault = self.robot.motion, self.fault(now)
+        if not motion.known:
+            return self._idle(now, fault)
+        motion.advance(now)
+        result = self._brake(now, fault) if fault else self._follow(now, nominal)
+        motion.record(now, result.u.tolist())
+        return result
 
     def step(self, now: float) -> Output | None:
         """What to publish now, which is then taken as published."""
@@ -114,64 +138,43 @@ class Supervisor:
         if self._silent or not now or (self.odom.ahead and now == self._last_output):
             return None
         self._last_output = now
-        engine, estimate = self.engine, self.estimate
-        age = engine.carry(now - self._obstacle_time)
-        fault = self.fault(now)
-        nominal: Vector = _ZERO[: self.config.dimension]
-        if not estimate.known:
-            status = fault.status if fault else Status.STALE_ODOMETRY
-            return Output(None, engine.idle(estimate.position, age, status), nominal, fault)
-        estimate.advance(now)
-        command = self._command
+        motion, fault = self.robot.motion, self.fault(now)
+        nominal: Vector = ZERO[: self.config.dimension]
+        if not motion.known:
+            return Output(None, self._idle(now, fault), nominal, fault)
+        motion.advance(now)
         if not fault or not self._command_fault(now):
-            self._frame, self._in_body = command.frame, bool(self._is_body(command.frame))
-            nominal = rotated(estimate.body(), command.linear) if self._in_body else command.linear
-            nominal = nominal[: self.config.dimension]
+            nominal = motion.nominal(self._command)
         if fault:
-            result = self._brake(now, age, fault.status)
+            result = self._idle(now, fault) if self._has_stopped(now) else self._brake(now, fault)
             return Output(self._send(now, result.u.tolist()), result, nominal, fault)
-
         self._rest.reset()
-        u_nom = self._deadlock.steer(estimate.velocity, nominal)
-        result = engine.filter(estimate.position, estimate.velocity, u_nom, age)
-        self._deadlock.watch(now, result, age)
-        safe = self._send(now, result.u.tolist(), command.linear[2], command.angular)
-        return Output(safe, result, nominal, None)
+        result = self._follow(now, nominal)
+        return Output(self._send(now, result.u.tolist(), self._command), result, nominal, None)
 
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""
+        command = _STOPPING if self._deadline is not None else self._command_fault(now)
         return (
             self.odom.fault(now)
+            or (command if command and command.status is Status.INVALID_INPUT else None)
             or (self.obstacles.fault(now) if self.config.live_obstacles else None)
-            or (_STOPPING if self._deadline is not None else None)
-            or self._command_fault(now)
+            or command
         )
 
-    def _command_fault(self, now: float) -> Fault | None:
-        fault = self.commands.fault(now)
-        if not fault and self._is_body(self._command.frame) is None:
-            return Fault(
-                Status.INVALID_INPUT,
-                f"cmd_accel is in the frame '{self._command.frame}'. Use '{self.config.frame_id}' "
-                f"or the odometry's child frame, '{self.estimate.child_frame}'",
-            )
-        return fault
-
-    def pushes(self, result: StepResult) -> dict[int, Array]:
-        """Each acting row's share of the correction in the latest step's result."""
-        return self.engine.pushes(
-            result, self.engine.carry(self._last_output - self._obstacle_time)
-        )
+    def obstacle_age(self, now: float) -> float:
+        """How far to move live obstacles on. A stale feed must not drift out of the world."""
+        return min(now - self._obstacle_time, self.config.obstacle_timeout) + self.config.delay
 
     def stop(self, now: float) -> float:
         """Brake from now on, whatever arrives. Returns the longest that this may take."""
         self._follow_clock(now)
-        self.estimate.advance(now)
-        speed = math.hypot(*self.estimate.velocity) if self.estimate.known else 0.0
-        braking = min(1.5 * speed / self.engine.rows.limits.hardest, 120.0)
+        motion = self.robot.motion
+        motion.advance(now)
+        braking = min(1.5 * self.robot.braking_time(), 120.0) if motion.known else 0.0
         duration = braking + self.config.delay + 4 * self._rest.window
         self._deadline = now + duration
-        self._silent |= not (self.estimate.known and now)
+        self._silent |= not (motion.known and now)
         return duration
 
     @property
@@ -182,60 +185,72 @@ class Supervisor:
     def zero(self, now: float) -> Command:
         """Give up on braking: return the zero command and fall silent."""
         self._silent = True
-        return self._send(now, _ZERO[: self.config.dimension])
+        return self._send(now, ZERO[: self.config.dimension])
 
-    def blind_brake(self, now: float) -> Command:
-        """Brake straight without building rows, for when doing so raises an exception."""
-        self.estimate.advance(now)
-        self._rest.update(now, self.estimate.velocity)
+    def brake_without_rows(self, now: float) -> Command:
+        """The command to publish when `step` raises an exception."""
+        self.robot.motion.advance(now)
+        self._rest.update(now, self.robot.motion.velocity)
         if self._rest.since is not None or now >= (self._deadline or now):
             return self.zero(now)
-        return self._send(now, self.engine.braking(self.estimate.velocity))
+        return self._send(now, self.robot.plain_brake())
 
-    def _brake(self, now: float, age: float, status: Status) -> StepResult:
-        estimate, rest = self.estimate, self._rest
-        self._deadlock.reset()
-        rest.update(now, estimate.velocity)
+    def _check_command(self, values: Vector) -> None:
+        if not usable(values):
+            self.commands.refuse('holds a non-finite or absurd value. Check the planner')
+
+    def _command_fault(self, now: float) -> Fault | None:
+        fault = self.commands.fault(now)
+        if fault or not self._command.frame:
+            return fault
+        problem = self.robot.motion.frame_problem(self._command)
+        return self.commands.invalid(problem) if problem else None
+
+    def _set_live(self, live: Array) -> None:
+        self.robot.set_live(live)
+        self._obstacle_time = self.obstacles.time
+
+    def _follow(self, now: float, nominal: Vector) -> StepResult:
+        age = self.obstacle_age(now)
+        result = self.robot.follow(self.stuck.steer(nominal), age)
+        self.stuck.watch(now, result, age)
+        return result
+
+    def _brake(self, now: float, fault: Fault) -> StepResult:
+        result = self.robot.brake(self.obstacle_age(now))
+        result.status = fault.status
+        return result
+
+    def _idle(self, now: float, fault: Fault | None) -> StepResult:
+        result = self.robot.idle(self.obstacle_age(now))
+        result.status = fault.status if fault else Status.STALE_ODOMETRY
+        return result
+
+    def _has_stopped(self, now: float) -> bool:
+        rest = self._rest
+        self.stuck.reset()
+        rest.update(now, self.robot.motion.velocity)
         if self._deadline is not None:
             self._silent = rest.since is not None or now >= self._deadline
         elif rest.since is not None and now - self.commands.arrival > self.commands.timeout:
             self._silent = now - rest.since >= LINGER
-        if self._silent or rest.since is not None:
-            return self.engine.idle(estimate.position, age, status)
-        return self.engine.brake(estimate.position, estimate.velocity, age, status)
+        return self._silent or rest.since is not None
 
-    def _send(self, now: float, u: Vector, z: float = 0.0, angular: Vector = _ZERO) -> Command:
-        self.estimate.sent(now, u)
-        linear = padded(u, z)
-        if self._in_body and any(u):
-            linear = rotated(inverse(self.estimate.body()), linear)
-        return Command(now, linear, angular, self._output_frame())
-
-    def _output_frame(self) -> str:
-        if self._frame is not None:
-            return self._frame
-        return self.estimate.child_frame if self._in_body else self.config.frame_id
-
-    def _is_body(self, frame: str) -> bool | None:
-        """Whether a command's frame is the body's rather than the world's; None if neither."""
-        name = frame.lstrip('/')
-        if not name:
-            return self.config.command_frame == 'body'
-        if name == self.config.frame_id:
-            return False
-        return True if name == self.estimate.child_frame else None
+    def _send(self, now: float, u: Vector, followed: Command | None = None) -> Command:
+        self.robot.motion.record(now, u)
+        return self.robot.motion.outgoing(now, u, followed)
 
     def _follow_clock(self, now: float) -> None:
         """After a jump back, keep the state for braking but wait for fresh inputs."""
         jump, self._now = now - self._now, now
         if jump >= 0:
             return
-        self.estimate.shift(jump)
+        self.robot.motion.shift(jump)
         self._rest.reset()
-        self._deadlock.reset()
+        self.stuck.reset()
         self._obstacle_time += jump
         if self._deadline is not None:
             self._deadline += jump
-        for feed in self.odom, self.commands, self.obstacles:
+        for feed in self.feeds:
             feed.arrival += jump
             feed.forget()

@@ -24,7 +24,7 @@ def test_the_kernel_and_python_build_the_same_rows(barrier, m):
         live = [LiveObstacle(rng.normal(size=n), 0.3, rng.normal(size=m)) for n in (2, 3)]
         for builder in kernel, python:
             builder.set_live(live_pieces(live, m))
-        python.model = None
+        python.kernel_model = None
         for i in range(30):
             state = [(3 * rng.normal(size=m)).tolist(), *rng.normal(size=(2, m)).tolist()]
             both = (builder.build(*state, 0.1, bool(i % 2)) for builder in (kernel, python))

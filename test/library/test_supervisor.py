@@ -9,9 +9,10 @@ from scenes import FAR_AWAY, limited
 from benchmarks.episodes import Robot
 from cbf_safety_filter import LiveObstacle, Status
 from cbf_safety_filter.config import from_parameters
-from cbf_safety_filter.robots.double_integrator.engine import Engine
-from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
-from cbf_safety_filter.supervisor.health import Health, Level
+from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.supervisor import Command, Level, Odometry, Supervisor
+from cbf_safety_filter.supervisor.health import Health
+from cbf_safety_filter.world.live import live_pieces
 
 T = 0.02
 ZERO = (0, 0, 0)
@@ -23,7 +24,7 @@ class Loop:
 
     def __init__(self, speed=1.0, **changes):
         self.config = from_parameters(limited(**{'obstacles': FAR_AWAY, **changes}))
-        self.supervisor = Supervisor(self.config)
+        self.supervisor = Supervisor(make_robot(self.config))
         self.robot = Robot(np.zeros(3), np.array([speed, 0, 0]))
         self.time, self.epoch = 0.0, 1000.0
         self.supervisor.start(self.now)
@@ -104,7 +105,7 @@ def test_blind_braking_before_an_obstacle_keeps_the_margin():
 
 def test_no_command_before_odometry_or_after_a_restart_on_stale_odometry():
     loop = Loop()
-    fresh, restarted = Supervisor(loop.config), loop.supervisor
+    fresh, restarted = Supervisor(make_robot(loop.config)), loop.supervisor
     for supervisor in fresh, restarted:
         supervisor.start(2000)
         supervisor.on_command(2000, Command(0, (1, 0, 0)))
@@ -170,7 +171,7 @@ def test_one_stamp_from_the_future_does_not_lock_out_good_ones():
 
 
 def test_a_clock_at_zero_gives_no_output():
-    supervisor = Supervisor(Loop().config)
+    supervisor = Supervisor(make_robot(Loop().config))
     supervisor.on_odometry(0, Odometry(0, ZERO))
     supervisor.on_command(0, Command(0, (1, 0, 0)))
     assert supervisor.step(0) is None
@@ -194,7 +195,7 @@ def test_after_a_jump_back_it_brakes_until_fresh_input_comes():
 
 
 def answer(odometry, command, **changes):
-    supervisor = Supervisor(from_parameters(limited(**changes)))
+    supervisor = Supervisor(make_robot(from_parameters(limited(**changes))))
     supervisor.on_odometry(5, odometry._replace(child_frame='base'))
     supervisor.on_command(5, command)
     return supervisor.step(5)
@@ -225,15 +226,16 @@ def test_in_3d_the_body_frame_tilts_and_keeps_turning_through_the_delay():
     assert output.command.linear == pytest.approx((0, 1, 0))
 
 
-@pytest.mark.parametrize(
-    ('frame', 'radius', 'silence'), [('map', 1, 0), ('odom', math.nan, 0), ('odom', 1, 1)]
-)
-def test_a_bad_or_stale_obstacle_feed_brakes_and_keeps_the_world(frame, radius, silence):
-    loop = Loop(speed=0, live_obstacles=True)
-    loop.supervisor.on_obstacles(loop.now, 0, 'odom', [LiveObstacle([0, 3], 1)])
+@pytest.mark.parametrize(('frame', 'silence'), [('map', 0), (None, 0), ('odom', 1)])
+def test_a_bad_or_stale_obstacle_feed_brakes_and_keeps_the_world(frame, silence):
+    loop, live = Loop(speed=0, live_obstacles=True), live_pieces([LiveObstacle([0, 3], 1)], 2)
+    loop.supervisor.on_obstacles(loop.now, 0, 'odom', live)
     assert loop.run(0.1)[-1].fault is None
-    loop.supervisor.on_obstacles(loop.now, 0, frame, [LiveObstacle([0, 3], radius)])
-    loop.supervisor.reconfigure(Engine(loop.config))
+    if frame:
+        loop.supervisor.on_obstacles(loop.now, 0, frame, live)
+    else:
+        loop.supervisor.on_invalid(loop.now, loop.supervisor.obstacles, 'unreadable')
+    loop.supervisor.reconfigure(make_robot(loop.config))
     result = loop.run(T + silence)[-1].result
     assert result.status == Status.STALE_OBSTACLES
     assert result.min_clearance == pytest.approx(1.8, abs=0.01)

@@ -7,7 +7,7 @@ from rig import wait
 from rosgraph_msgs.msg import Clock
 
 from cbf_safety_filter import Status
-from cbf_safety_filter.basics.message_fields import seconds
+from cbf_safety_filter.basics.messages import seconds
 
 
 def setting(path, value):

@@ -12,7 +12,7 @@ from rig import EXECUTABLES, wait
 from scenes import FAR_AWAY, PAPER, toward
 
 from cbf_safety_filter import Status
-from cbf_safety_filter.basics.message_fields import set_xyz, xyz
+from cbf_safety_filter.basics.messages import set_xyz, xyz
 
 
 def test_the_message_has_the_constants_of_status():

@@ -65,12 +65,12 @@ def test_stopping_brakes_to_rest_and_ends_on_zero(world, how):
 
 
 @pytest.mark.usefixtures('each_executor')
-@pytest.mark.parametrize('method', ['Engine.filter', 'Supervisor.on_odometry'])
+@pytest.mark.parametrize('method', ['Solver.solve', 'Supervisor.on_odometry'])
 def test_an_exception_in_a_callback_brakes_to_rest(world, method):
     trigger = world.folder / 'trigger'
     code = f"""
 import os, sys
-from cbf_safety_filter.robots.double_integrator.engine import Engine
+from cbf_safety_filter.robots.double_integrator.solver import Solver
 from cbf_safety_filter.ros.main import main
 from cbf_safety_filter.supervisor import Supervisor
 def failing(*arguments, original={method}, **options):

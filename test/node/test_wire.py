@@ -6,7 +6,7 @@ from geometry_msgs.msg import Accel, AccelStamped
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 
-from cbf_safety_filter.basics.message_fields import set_xyz
+from cbf_safety_filter.basics.messages import set_xyz
 from cbf_safety_filter.ros import messages, wire
 
 

@@ -21,9 +21,6 @@ DIVISIONS = {2: 6, 3: 3}
 ROUNDING = 1e-9
 """The share of each limit kept back, so that the projection's tolerance cannot exceed it."""
 
-GRACE = 2
-"""Rows stay valid for this many control periods, so a timer may be a whole period late."""
-
 BRAKE_RATE = 10.0
 """Near rest, braking shrinks the speed at this rate, in 1/s. More would amplify odometry noise."""
 
@@ -36,15 +33,12 @@ class Limits:
         self.max_speed = config.max_speed
         self.hardest = (config.max_accel or LARGEST_INPUT) * (1 - 2 * ROUNDING)
         """A command no longer than this meets the acceleration rows that are turned to it."""
-        self.hold = GRACE * config.control_period
+        self.hold = config.longest_hold
         self.faces, offsets = inscribed(config.dimension, DIVISIONS[config.dimension])
         self.offsets = offsets * (1 - ROUNDING)
-
-    @property
-    def row_names(self) -> list[str]:
-        """A name for each row."""
-        limits = [name for name in ('max_accel', 'max_speed') if getattr(self, name)]
-        return [f'{name}[{i}]' for name in limits for i in range(len(self.faces))]
+        limits = [name for name in ('max_accel', 'max_speed') if getattr(config, name)]
+        self.groups = [(name, len(self.faces)) for name in limits]
+        """Each limit that is set, and how many rows it has."""
 
     def rows(self, velocity: Vector, u_nom: Vector) -> tuple[Array, Array]:
         """Keep u, and the velocity throughout the hold, inside their polytopes."""

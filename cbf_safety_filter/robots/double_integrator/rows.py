@@ -1,20 +1,19 @@
-"""Assembles a configuration's rows: configured obstacles by name, then limits, then live ones."""
+"""Assembles a double integrator's rows, in the kernel or in Python."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.kernel import compiled
+from ...basics.kernel import compiled, packed_settings
 from ...basics.vectors import LARGEST_INPUT, Array, Vector, padded
 from ...config import Config
 from ...geometry.contacts import contacts
-from ...geometry.pieces import PIECE, Kind, Piece, Ring
+from ...geometry.pieces import PIECE, Kind
+from ...world.obstacles import FAR, Obstacles
+from ..layout import RowLayout
 from .barriers import BARRIERS
 from .limits import Limits
-
-FAR = 1000.0
-"""The least clearance is reported as at most this, in m, so that it is finite in an empty world."""
 
 
 class Rows(NamedTuple):
@@ -27,75 +26,62 @@ class Rows(NamedTuple):
 
 
 class RowBuilder:
-    """Holds the world as arrays, for the kernel and for the Python path alike."""
+    """It has no memory and no clock."""
 
     def __init__(self, config: Config) -> None:
-        self.dimension = config.dimension
-        self.limits = Limits(config)
-        self.barrier = BARRIERS[config.barrier_in_use](config, self.limits)
+        self._config = config
+        self.limits = limits = Limits(config)
+        self.barrier = BARRIERS[config.barrier_in_use](config, limits)
+        self.obstacles = Obstacles(config.obstacles, self.barrier.needs_facets)
+        self.layout = RowLayout(self.obstacles.piece_counts, limits.groups)
         self.longest_command = 1000 * config.max_accel if config.max_accel else LARGEST_INPUT
         """Longer commands are shortened first, as the projection's tolerance grows with them."""
-        self._robot_radius = config.robot_radius
-
-        pieces: list[Piece] = []
-        self._rings = []
-        self.configured_names: list[str] = []
-        for name, shape in config.obstacles.items():
-            own = [p for p in shape.pieces if p.kind != Kind.FACET or self.barrier.needs_facets]
-            if shape.is_ring:
-                self._rings.append(Ring(len(pieces), len(pieces) + len(own), shape.keep_in))
-            self.configured_names += [name] if len(own) == 1 else _numbered(name, len(own))
-            pieces += own
-        self._pieces = np.array(pieces, PIECE)
-        self.limit_rows = range(len(pieces), len(pieces) + len(self.limits.row_names))
-        self._ring_table = np.array(self._rings, float).reshape(-1, 3)
+        self._rings = np.array(self.obstacles.rings, float).reshape(-1, 3)
         self._settings = None
-        if compiled and (barrier := self.barrier.kernel_settings()):
-            limits = self.limits
-            common = [self._robot_radius, limits.max_accel or 0, limits.max_speed or 0, limits.hold]
-            self._settings = np.array([*common, self.longest_command, *barrier], float)
-        self.set_live(self._pieces[:0])
+        if compiled and (own := self.barrier.kernel_settings()):
+            self._settings = packed_settings(
+                compiled.ACCEL_SETTINGS,
+                robot_radius=config.robot_radius,
+                max_accel=limits.max_accel or 0,
+                max_speed=limits.max_speed or 0,
+                hold=limits.hold,
+                longest_command=self.longest_command,
+                **own,
+            )
+        self.set_live(self.obstacles.live)
 
     def set_live(self, live: Array) -> None:
         """Replace the live pieces."""
-        self.live = live
-        self._pieces = np.concatenate([self._pieces[: self.limit_rows.start], live])
-        self.model = None
+        self.obstacles.set_live(live)
+        self.kernel_model = None
         """The kernel's view of all this; None where the Python path must build the rows."""
         if self._settings is not None:
-            self.model = (
+            self.kernel_model = (
                 self._settings,
-                self._pieces.view(float).reshape(-1, PIECE.itemsize // 8),
-                self.limit_rows.start,
-                self._ring_table,
+                self.obstacles.pieces.view(float).reshape(-1, PIECE.itemsize // 8),
+                self.obstacles.configured,
+                self._rings,
                 self.limits.faces,
                 self.limits.offsets,
             )
 
-    @property
-    def row_names(self) -> list[str]:
-        """A name for each row."""
-        return self.configured_names + self.limits.row_names + _numbered('live', len(self.live))
-
     def build(
-        self, position: Vector, velocity: Vector, u_nom: Vector, age: float, yielding: bool = False
+        self, position: Vector, velocity: Vector, u_nom: Vector, age: float, hold_only: bool = False
     ) -> Rows:
-        """The rows at a finite state, with the live pieces carried forward by `age`."""
-        if compiled and self.model:
-            return Rows(*compiled.rows(self.model, position, velocity, u_nom, age, yielding))
-        pieces, at = self._pieces, self.limit_rows.start
+        """The rows at a finite state, with the live pieces moved on by `age`."""
+        if compiled and self.kernel_model:
+            return Rows(
+                *compiled.rows(self.kernel_model, position, velocity, u_nom, age, hold_only)
+            )
+        pieces, at, m = self.obstacles.pieces, self.obstacles.configured, self._config.dimension
         state = np.array(padded(position)), np.array(padded(velocity))
-        near = contacts(pieces, self._rings, *state, age)
-        A, b, barriers = self.barrier.rows(near, yielding)
+        near = contacts(pieces, self.obstacles.rings, *state, age)
+        A, b, barriers = self.barrier.rows(near, hold_only)
         limit_A, limit_b = self.limits.rows(velocity, u_nom)
         surface = (near.distance - pieces['radius'])[pieces['kind'] != Kind.FACET]
         return Rows(
-            np.vstack([A[:at, : self.dimension], limit_A, A[at:, : self.dimension]]),
+            np.vstack([A[:at, :m], limit_A, A[at:, :m]]),
             np.concatenate([b[:at], limit_b, b[at:]]),
             barriers,
-            min(float(surface.min(initial=math.inf)) - self._robot_radius, FAR),
+            min(float(surface.min(initial=math.inf)) - self._config.robot_radius, FAR),
         )
-
-
-def _numbered(name: str, count: int) -> list[str]:
-    return [f'{name}[{i}]' for i in range(count)]

@@ -6,4 +6,4 @@ from .stopping import Stopping
 
 BARRIERS: dict[str, type[Barrier]] = {'hocbf': Hocbf, 'stopping': Stopping}
 
-__all__ = ['BARRIERS', 'Barrier']
+__all__ = ['BARRIERS', 'Barrier', 'Stopping']

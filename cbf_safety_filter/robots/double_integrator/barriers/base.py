@@ -21,10 +21,10 @@ class Barrier(ABC):
         """Braking is u = -rate v, shortened to max_accel."""
 
     @abstractmethod
-    def rows(self, near: Contacts, yielding: bool) -> tuple[Array, Array, Array]:
+    def rows(self, near: Contacts, hold_only: bool) -> tuple[Array, Array, Array]:
         """Return A (n, 3), b (n,) and the barrier's values (n,), which are negative where unsafe.
 
-        With `yielding`, a barrier that pushes the robot out of a margin should only hold it there.
+        With `hold_only`, a barrier that pushes the robot out of a margin should only hold it there.
         """
 
     @abstractmethod
@@ -35,6 +35,6 @@ class Barrier(ABC):
         """The caveat, if limits are set: they suggest that the user expects a guarantee."""
         return self.caveat() if self.config.max_accel or self.config.max_speed else None
 
-    def kernel_settings(self) -> list[float] | None:
+    def kernel_settings(self) -> dict[str, float] | None:
         """The barrier's part of `cbf_settings`, or None if the kernel has no twin of `rows`."""
         return None

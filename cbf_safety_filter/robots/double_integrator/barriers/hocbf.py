@@ -15,7 +15,7 @@ class Hocbf(Barrier):
     out on the safe side.
     """
 
-    def rows(self, near: Contacts, yielding: bool) -> tuple[Array, Array, Array]:
+    def rows(self, near: Contacts, hold_only: bool) -> tuple[Array, Array, Array]:
         kind, alpha0, alpha1 = near.pieces['kind'], self.config.alpha0, self.config.alpha1
         reach = near.pieces['radius'] + self.config.inflation
         h = near.distance - reach
@@ -39,5 +39,5 @@ class Hocbf(Barrier):
             f'hocbf {problem}. For a guarantee, use barrier: stopping with max_accel and max_speed'
         )
 
-    def kernel_settings(self) -> list[float]:
-        return [0, self.config.inflation, self.config.alpha0, self.config.alpha1, 0, 0, 0, 0]
+    def kernel_settings(self) -> dict[str, float]:
+        return {name: getattr(self.config, name) for name in ('inflation', 'alpha0', 'alpha1')}

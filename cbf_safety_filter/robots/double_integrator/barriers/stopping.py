@@ -46,7 +46,7 @@ class Stopping(Barrier):
         self.exit_speed = config.max_speed / 10
         """The fastest that the robot is pushed out of a margin."""
 
-    def rows(self, near: Contacts, yielding: bool) -> tuple[Array, Array, Array]:
+    def rows(self, near: Contacts, hold_only: bool) -> tuple[Array, Array, Array]:
         pieces, v = near.pieces, near.velocity
         tau = self.tau * (1 + np.linalg.norm(pieces['velocity'], axis=1) / self.top_speed)
         reach = pieces['radius'] + self.inflation
@@ -65,13 +65,13 @@ class Stopping(Barrier):
         # Outside the margin, depth is 0 and this is n.v + rate psi.
         allowed = opening + self.rate * (psi - depth) + (self.rate * depth).clip(-self.exit_speed)
         b = allowed / np.where(allowed < 0, tau, tau + self.hold / 2)
-        if yielding:
+        if hold_only:
             b = np.where(psi >= depth - self.leeway, np.maximum(b, opening / tau), b)
         return -normal, b, np.minimum(gap, psi)
 
     def caveat(self) -> None:
         return None
 
-    def kernel_settings(self) -> list[float]:
-        inside = [self.slack, self.leeway, self.exit_speed]
-        return [1, self.inflation, self.tau, self.rate, self.top_speed, *inside]
+    def kernel_settings(self) -> dict[str, float]:
+        names = 'inflation', 'tau', 'rate', 'slack', 'leeway', 'exit_speed'
+        return {'stopping': True, **{name: getattr(self, name) for name in names}}

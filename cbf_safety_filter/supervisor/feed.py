@@ -1,39 +1,9 @@
-"""The inputs as plain values, and the judgement of their age."""
+"""The judgement of an input's age."""
 
 import math
-from typing import NamedTuple
 
 from ..basics.status import Status
-from ..basics.vectors import Vector
-
-
-class Odometry(NamedTuple):
-    """The content of an odometry message. A zero stamp means now, here and below."""
-
-    stamp: float
-    position: Vector
-    linear: Vector = (0.0, 0.0, 0.0)
-    angular: Vector = (0.0, 0.0, 0.0)
-    orientation: Vector = (0.0, 0.0, 0.0, 1.0)
-    frame: str = ''
-    child_frame: str = ''
-
-
-class Command(NamedTuple):
-    """The content of a command message."""
-
-    stamp: float
-    linear: Vector
-    angular: Vector = (0.0, 0.0, 0.0)
-    frame: str = ''
-
-
-class Fault(NamedTuple):
-    """Why commands are not being followed; the text names the cause and the fix."""
-
-    status: Status
-    text: str
-
+from .faults import Fault
 
 MISMATCH = 10.0
 """A stamp this many seconds behind is taken for another clock's, not for a slow message."""
@@ -72,19 +42,26 @@ class Feed:
         self.ahead = age < -self.timeout
         if abs(age) > self.timeout:
             if now - self.time > self.timeout or self.ahead:  # else a straggler among good ones
-                self._refusal = Fault(self._stale, self._explain(age))
+                self._refusal = self._mistimed(age)
             return False
         if stamp:
             if stamp < self._newest_stamp:
                 return False
             self._newest_stamp = stamp
-        self.time = min(stamp, now) if stamp else now
-        self._refusal = None
+        self.accept(now, min(stamp, now) if stamp else now)
         return True
+
+    def accept(self, now: float, time: float) -> None:
+        """Take an input that was true at `time`, without judging its stamp."""
+        self.arrival, self.time, self._refusal = now, time, None
 
     def refuse(self, problem: str, status: Status = Status.INVALID_INPUT) -> None:
         """Mark the message just admitted as unusable."""
-        self._refusal = Fault(status, f'{self.topic} {problem}')
+        self._refusal = self.invalid(problem)._replace(status=status)
+
+    def invalid(self, problem: str) -> Fault:
+        """The fault of a message whose content is wrong."""
+        return Fault(Status.INVALID_INPUT, f'{self.topic} invalid', f'{self.topic} {problem}')
 
     def fault(self, now: float) -> Fault | None:
         """What is wrong with this input now, if anything."""
@@ -99,16 +76,20 @@ class Feed:
                 f'{self.topic} is stale: nothing newer than {self.timeout:g} s. '
                 f'Check its publisher, or raise {self.timeout_name}'
             )
-        return Fault(self._stale, text)
+        return Fault(self._stale, f'{self.topic} stale', text)
 
-    def _explain(self, age: float) -> str:
+    def _mistimed(self, age: float) -> Fault:
         if age < 0 or age > MISMATCH:
-            return (
+            return Fault(
+                self._stale,
+                f'{self.topic} clock',
                 f'clock mismatch: {self.topic} is stamped {abs(age):.3g} s '
                 f"{'ahead of' if age < 0 else 'behind'} this node's clock. Give all nodes the same "
-                "use_sim_time, and synchronise the computers' clocks"
+                "use_sim_time, and synchronise the computers' clocks",
             )
-        return (
+        return Fault(
+            self._stale,
+            f'{self.topic} late',
             f'{self.topic} arrives {age:.3g} s old. Cut its latency, check for a clock mismatch, '
-            f'or raise {self.timeout_name}'
+            f'or raise {self.timeout_name}',
         )

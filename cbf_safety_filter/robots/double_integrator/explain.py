@@ -1,0 +1,35 @@
+"""What a double integrator's limits and barrier mean, in plain words."""
+
+from ...config import Config
+from .barriers import Barrier, Stopping
+
+
+def explain(config: Config, barrier: Barrier) -> list[str]:
+    """The barrier, the stopping distance, and whether the guarantee applies."""
+    lines = [f'Barrier: {config.barrier_in_use}', _stopping_distance(config, barrier)]
+    if caveat := barrier.caveat():
+        return [*lines, f'The guarantee does not apply: {caveat}.']
+    lines.append(
+        'The guarantee applies: the robot never touches a configured obstacle, provided it '
+        f'starts clear of them and at rest, achieves {config.max_accel:g} m/s^2 in every '
+        f'direction {config.delay:g} s after a command, and its odometry errs by less than the '
+        'margin allows (docs/guarantee.md).'
+    )
+    if config.live_obstacles:
+        lines.append('It does not extend to moving obstacles, which can run into the robot.')
+    return lines
+
+
+def _stopping_distance(config: Config, barrier: Barrier) -> str:
+    speed, accel = config.max_speed, config.max_accel
+    if not (speed and accel):
+        return 'Stopping distance: unknown, as max_accel and max_speed are not both set.'
+    blind = speed * config.delay
+    text = (
+        f'Stopping distance from {speed:g} m/s: {blind + speed**2 / (2 * accel):.2f} m at full '
+        'braking, the delay included.'
+    )
+    if isinstance(barrier, Stopping):
+        reach = blind + speed * barrier.tau
+        text += f' The filter keeps {reach:.2f} m clear ahead at that speed.'
+    return text
