@@ -1,16 +1,16 @@
-"""Reads a rosbag2 recording into a trace. Needs rosbags."""
+"""Reads a rosbag2 recording into a trace. Needs rosbags and mcap."""
 
 import json
 from pathlib import Path
 from typing import Any
 
-from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ..basics.errors import SafetyFilterError
 from ..basics.messages import seconds
 from ..config import from_parameters
 from .progress import progress
+from .recording import Recording, open_recording
 from .shared import shared_file
 from .trace import Trace
 
@@ -19,7 +19,7 @@ INFO = 'cbf_safety_filter/msg/FilterInfo'
 
 
 def typestore() -> Any:
-    """Our message types, for recordings that carry no definitions, as Humble's do not."""
+    """Our message types. Every release has had the same fields, so no recorded one is needed."""
     store = get_typestore(Stores.ROS2_HUMBLE)
     for path in shared_file('msg').glob('*.msg'):
         store.register(get_types_from_msg(path.read_text(), f'cbf_safety_filter/msg/{path.stem}'))
@@ -28,20 +28,8 @@ def typestore() -> Any:
 
 def read_bag(path: Path, topic: str | None = None) -> Trace:
     """The statuses on `topic`, or on the only status topic, described by its ~/info if recorded."""
-    if not path.exists():
-        raise SafetyFilterError(
-            f'{path}: does not exist. Give the folder that ros2 bag record made'
-        )
-    try:
-        with AnyReader([path], default_typestore=typestore()) as reader:
-            trace = _read(reader, _choose(reader, path, topic))
-    except SafetyFilterError:
-        raise
-    except Exception as error:  # each storage format fails in its own ways
-        raise SafetyFilterError(
-            f'{path}: cannot be read as a rosbag2 recording: {str(error).rstrip(".")}. '
-            'If the recording was cut short, try ros2 bag reindex'
-        ) from error
+    with open_recording(path) as recording:
+        trace = _read(recording, _choose(recording, path, topic))
     if not trace:
         raise SafetyFilterError(
             f'{path}: holds no status message. Record while the filter is active'
@@ -49,10 +37,10 @@ def read_bag(path: Path, topic: str | None = None) -> Trace:
     return trace
 
 
-def _choose(reader: Any, path: Path, topic: str | None) -> str:
-    topics = sorted({c.topic for c in reader.connections if c.msgtype == STATUS})
+def _choose(recording: Recording, path: Path, topic: str | None) -> str:
+    topics = sorted(name for name, kind in recording.types.items() if kind == STATUS)
     if not topics:
-        found = ', '.join(sorted(reader.topics)) or 'none'
+        found = ', '.join(sorted(recording.types)) or 'none'
         raise SafetyFilterError(
             f'{path}: has no FilterStatus topic (topics found: {found}). '
             'Record /cbf_safety_filter/status and /cbf_safety_filter/info'
@@ -64,20 +52,19 @@ def _choose(reader: Any, path: Path, topic: str | None) -> str:
     raise SafetyFilterError(f'{path}: choose a status topic with --topic: {", ".join(topics)}')
 
 
-def _read(reader: Any, topic: str) -> Trace:
-    statuses = [c for c in reader.connections if c.topic == topic]
-    beside = topic.rpartition('/')[0] + '/info'
-    infos = [c for c in reader.connections if c.topic == beside and c.msgtype == INFO]
+def _read(recording: Recording, topic: str) -> Trace:
+    decode, beside = typestore().deserialize_cdr, topic.rpartition('/')[0] + '/info'
+    infos = recording.messages([beside] if recording.types.get(beside) == INFO else [])
     worlds = [
-        (received, from_parameters(json.loads(reader.deserialize(data, INFO).parameters)))
-        for _, received, data in (reader.messages(infos) if infos else ())
+        (received, from_parameters(json.loads(decode(data, INFO).parameters)))
+        for _, received, data in infos
     ]
     trace = Trace(worlds.pop(0)[1] if worlds else None)  # a latched message may be recorded late
-    total, shift, last = sum(c.msgcount for c in statuses), 0.0, -float('inf')
-    for _, received, data in progress(reader.messages(statuses), total, 'reading messages'):
+    total, shift, last = recording.counts[topic], 0.0, -float('inf')
+    for _, received, data in progress(recording.messages([topic]), total, 'reading messages'):
         while worlds and worlds[0][0] <= received:
             trace.describe(worlds.pop(0)[1])
-        message = reader.deserialize(data, STATUS)
+        message = decode(data, STATUS)
         stamp = seconds(message.header.stamp)
         shift += max(0.0, last - (stamp + shift))  # simulated time may jump back
         last = stamp + shift

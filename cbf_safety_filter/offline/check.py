@@ -28,4 +28,7 @@ def explain(config: Config) -> str:
         first += count
     if config.live_obstacles:
         lines.append(f'  {len(names):>6} on  live obstacles, in the order of their message')
-    return '\n'.join([*lines, '', *robot.explain()])
+    lines += ['', *robot.explain()]
+    if config.ignored_notice:
+        lines += ['', f'Warning: {config.ignored_notice}.']
+    return '\n'.join(lines)

@@ -70,7 +70,7 @@ def _simulate(options: argparse.Namespace) -> int:
 
 def _report(options: argparse.Namespace) -> int:
     figures = _optional('figures', 'matplotlib', 'plot') if options.plot else None
-    trace = _optional('bag', 'rosbags', 'bag').read_bag(options.bag, options.topic)
+    trace = _optional('bag', 'rosbags mcap', 'bag').read_bag(options.bag, options.topic)
     print(f'{summary(trace)}\n\n{interventions(trace)}')
     if not trace.config:
         print("Rows go by number: record the filter's ~/info too, for names and obstacles.")
@@ -97,7 +97,7 @@ def _optional(module: str, package: str, extra: str) -> ModuleType:
         return importlib.import_module(f'.{module}', __package__)
     except ImportError as error:
         raise SafetyFilterError(
-            f"this needs {package}, the optional extra '{extra}' ({error}). "
+            f"this needs {package.replace(' ', ' and ')}, the optional extra '{extra}' ({error}). "
             f'Install it with: pip install {package}'
         ) from None
 

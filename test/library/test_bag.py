@@ -8,19 +8,27 @@ from scenes import ROOT
 
 pytest.importorskip('rosbags', reason='the bag extra is not installed')
 
+pytest.importorskip('mcap', reason='the bag extra is not installed')
+
+from mcap.writer import Writer
+from rosbags import rosbag2
 from rosbags.rosbag2 import Reader
 
 from cbf_safety_filter import SafetyFilterError
-from cbf_safety_filter.offline.bag import STATUS, read_bag
+from cbf_safety_filter.offline.bag import STATUS, read_bag, typestore
 from cbf_safety_filter.offline.summary import interventions
 
 RECORDING = ROOT / 'test' / 'data' / 'recording_0.1.0'
 
 
+def statuses():
+    with Reader(RECORDING) as reader:
+        return [(t, bytes(data)) for c, t, data in reader.messages() if c.msgtype == STATUS]
+
+
 def old_style_bag(path, topics):
     """The recorded statuses as Humble stores them: SQLite, without message definitions."""
-    with Reader(RECORDING) as reader:
-        messages = [(t, bytes(data)) for c, t, data in reader.messages() if c.msgtype == STATUS]
+    messages = statuses()
     with closing(sqlite3.connect(path)) as db, db:
         db.executescript(
             'CREATE TABLE schema(schema_version, ros_distro);'
@@ -63,8 +71,49 @@ def test_unusable_recordings_name_the_cause(tmp_path):
     )
     for path, cause in (
         (other, 'found: /chatter'),
-        (broken, 'reindex'),
+        (broken, 'cut short'),
+        (tmp_path, 'reindex'),
         (tmp_path / 'x', 'not exist'),
     ):
         with pytest.raises(SafetyFilterError, match=cause):
             read_bag(path)
+
+
+UNRELATED = [
+    ('/a/_service_event', 'std_srvs/srv/Empty_Event', 'ros2msg', '---', 'cdr'),
+    ('/letter', 'std_msgs/msg/Char', 'ros2msg', 'char data', 'cdr'),
+    ('/mystery', 'some/msg/Thing', 'unknown', '', 'cdr'),
+    ('/image', 'foxglove.RawImage', 'protobuf', 'ÿ', 'protobuf'),
+]
+
+
+@pytest.mark.parametrize('indexed', [True, False])
+def test_unrelated_topics_in_mcap_are_left_alone(tmp_path, indexed):
+    path = tmp_path / 'mixed.mcap'
+    with path.open('wb') as file:
+        writer = Writer(file, use_statistics=indexed, use_chunking=indexed)
+        writer.start('ros2')
+        for topic, kind, language, text, encoding in [
+            *UNRELATED,
+            ('/status', STATUS, '', '', 'cdr'),
+        ]:
+            schema = writer.register_schema(kind, language, text.encode('latin-1'))
+            channel = writer.register_channel(topic, encoding, schema)
+            for time, data in statuses() if kind == STATUS else [(1, b'?')]:
+                writer.add_message(channel, time, data, time)
+        writer.finish()
+    assert len(read_bag(path)) == 16
+
+
+@pytest.mark.parametrize('mode', ['NONE', 'FILE', 'MESSAGE'])
+def test_unrelated_topics_in_a_folder_are_left_alone_compressed_or_not(tmp_path, mode):
+    writer = rosbag2.Writer(bag := tmp_path / 'bag', version=8)
+    writer.set_compression(rosbag2.CompressionMode[mode], rosbag2.CompressionFormat.ZSTD)
+    with writer:
+        for topic, kind, _, text, encoding in UNRELATED:
+            about = {'msgdef': text or '?', 'rihs01': 'RIHS01_0', 'serialization_format': encoding}
+            writer.write(writer.add_connection(topic, kind, **about), 1, b'?')
+        connection = writer.add_connection('/status', STATUS, typestore=typestore())
+        for time, data in statuses():
+            writer.write(connection, time, data)
+    assert len(read_bag(bag)) == 16
