@@ -24,9 +24,6 @@ target_compile_options(_kernel PRIVATE ${kernel_flags})
 target_link_libraries(_kernel PRIVATE Python3::NumPy m)
 install(TARGETS _kernel DESTINATION "${python_package}")
 
-# ament_python_install_package clashes with the generated messages, which live in the same Python
-# package. Installing the folder after them keeps our __init__.py.
-install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}" PATTERN "*.pyc" EXCLUDE)
 install(DIRECTORY config msg DESTINATION "${python_package}/share")
 install(DIRECTORY config launch resource DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
@@ -52,3 +49,8 @@ endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
+
+# ament_python_install_package clashes with the generated messages, which live in the same Python
+# package and bring an empty __init__.py. Ours must be installed after theirs, which from Lyrical on
+# happens in ament_package(). So this stays last.
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}" PATTERN "*.pyc" EXCLUDE)
