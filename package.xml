@@ -30,6 +30,7 @@
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <!-- rqt_gui and rqt_plot, for rqt:=true, are left out so that a robot needs no Qt. -->
@@ -41,7 +42,6 @@
   <test_depend>python3-pytest</test_depend>
   <test_depend>ros2lifecycle</test_depend>
   <test_depend>ros2param</test_depend>
-  <test_depend>rosgraph_msgs</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 

@@ -1,9 +1,11 @@
 """A robot and a planner that talk to a real filter process over real DDS."""
 
+import os
 import signal
 import subprocess
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,14 @@ from geometry_msgs.msg import Accel, AccelStamped
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from nav_msgs.msg import Odometry
-from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
+from rcl_interfaces.srv import (
+    DescribeParameters,
+    GetParameters,
+    GetParameterTypes,
+    ListParameters,
+    SetParameters,
+    SetParametersAtomically,
+)
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
@@ -28,6 +37,8 @@ EXECUTABLES = Path(get_package_prefix(NAME), 'lib', NAME)
 SERVICES = {
     SetParameters: 'set_parameters',
     GetParameters: 'get_parameters',
+    GetParameterTypes: 'get_parameter_types',
+    SetParametersAtomically: 'set_parameters_atomically',
     ListParameters: 'list_parameters',
     DescribeParameters: 'describe_parameters',
     ChangeState: 'change_state',
@@ -50,7 +61,7 @@ class Process:
         self._log_path = log_path
         with open(log_path, 'w') as log:
             self.popen = subprocess.Popen(
-                list(map(str, command)), stdout=log, stderr=log, **options
+                list(map(str, command)), stdout=log, stderr=log, start_new_session=True, **options
             )
 
     @property
@@ -65,7 +76,8 @@ class Process:
         return self.popen.wait(30)
 
     def close(self):
-        self.popen.kill()
+        with suppress(ProcessLookupError):  # a launch has children
+            os.killpg(self.popen.pid, signal.SIGKILL)
         self.popen.wait()
 
 
@@ -97,7 +109,7 @@ class Rig:
             qos_profile_sensor_data if best_effort else 10,
         )
         odom, cmd, safe = topics or ('odom', 'cmd_accel', 'cmd_accel_safe')
-        self._odometry = self.node.create_publisher(Odometry, odom, qos)
+        self.odom = self.node.create_publisher(Odometry, odom, qos)
         self.commands = self.node.create_publisher(kind, cmd, qos)
         self.node.create_subscription(kind, safe, self._on_safe, 1000)
         self.node.create_subscription(FilterStatus, f'{NAME}/status', self.statuses.append, 1000)
@@ -146,7 +158,7 @@ class Rig:
             set_xyz(message.pose.pose.position, self.p.tolist())
             set_xyz(message.twist.twist.linear, self.v.tolist())
             self.spoil_odometry(message)
-            self._odometry.publish(message)
+            self.odom.publish(message)
         if (command := self.command) is not None:
             message = AccelStamped()
             self.stamp(message.header, now)
@@ -196,10 +208,13 @@ class Rig:
         time.sleep(0.3)
         return future.done()
 
-    def call(self, kind, **fields):
+    def request(self, kind, **fields):
         self._connected = self._connected or wait(self._answers, 60, what="the node's services")
         assert self._clients[kind].wait_for_service(30), f'{SERVICES[kind]} is not available'
-        future = self._clients[kind].call_async(kind.Request(**fields))
+        return self._clients[kind].call_async(kind.Request(**fields))
+
+    def call(self, kind, **fields):
+        future = self.request(kind, **fields)
         wait(future.done, 60, what=SERVICES[kind])
         return future.result()
 

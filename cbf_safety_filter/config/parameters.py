@@ -62,6 +62,8 @@ class Config:
 
     obstacles: Mapping[str, Shape] = field(default_factory=dict)
     """Sorted by name."""
+    ignored: tuple[str, ...] = field(default=(), compare=False)
+    """The parameters that were given, but are plainly meant for others."""
 
     @property
     def barrier_in_use(self) -> str:
@@ -80,12 +82,15 @@ class Config:
         """An output stays safe for this long, so a step may come a whole period late."""
         return 2 * self.control_period
 
+    @property
+    def ignored_notice(self) -> str | None:
+        """What to tell the user of `ignored`."""
+        names = ', '.join(self.ignored[:20]) + ' and more' * (len(self.ignored) > 20)
+        return f"ignored, as they are not the filter's parameters: {names}" if names else None
+
     def as_parameters(self) -> dict[str, Any]:
         """The plain values, as they would stand under ros__parameters."""
-        obstacles = {
-            name: {'type': shape.type, **{k: getattr(shape, k) for k in declared(type(shape))}}
-            for name, shape in self.obstacles.items()
-        }
+        obstacles = {name: keys_of(shape) for name, shape in self.obstacles.items()}
         return {**{name: getattr(self, name) for name in PARAMETERS}, 'obstacles': obstacles}
 
 
@@ -102,11 +107,22 @@ def declared(cls: Any) -> dict[str, Declared]:
     return {f.name: Declared(f.metadata['kind'], f.default) for f in fields(cls) if f.metadata}
 
 
+def keys_of(entry: Any) -> dict[str, Any]:
+    """A shape's plain values, as they would stand under its name."""
+    return {
+        'type': entry.type,
+        **{name: getattr(entry, name) for name in declared(entry.__class__)},
+    }
+
+
 PARAMETERS = declared(Config)
 
 SHAPE_KEYS = {name: each for shape in SHAPES.values() for name, each in declared(shape).items()}
 
 OBSTACLE_TYPE = Choice('The shape of the obstacle.', tuple(SHAPES))
+
+GROUPS = ('obstacles',)
+"""Parameters that hold named entries."""
 
 ROS_PARAMETERS = {
     'use_sim_time': Flag('Follow /clock.'),

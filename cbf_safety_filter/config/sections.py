@@ -1,14 +1,15 @@
 """From a parameter file's tree to one node's values, under dotted names."""
 
-import re
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..basics.errors import ConfigError
 from ..basics.fields import suggestion
 from .document import Entry, Mapping, read
-from .parameters import PARAMETERS
+from .foreign import describes_a_shape, near_miss
+from .parameters import GROUPS, PARAMETERS
 
 NODE_NAME = 'cbf_safety_filter'
 _PARAMETERS = 'ros__parameters'
@@ -19,6 +20,11 @@ class Given(NamedTuple):
 
     value: Any
     origin: str
+    for_every_node: bool = False
+
+
+class OthersOnlyError(ConfigError):
+    """A file that plainly holds nothing but other nodes' sections."""
 
 
 Values = dict[str, Given]
@@ -35,7 +41,10 @@ def read_values(path: str | Path, node: str = NODE_NAME) -> Values:
     own = _own(list(blocks), node)
     if not own:
         found = [name for name in blocks if any(e.key == _PARAMETERS for e in blocks[name])]
-        raise ConfigError(
+        doubtful = any(e.key in (*PARAMETERS, *GROUPS, _PARAMETERS) for e in outermost) or any(
+            _may_be_ours(name, entries, node) for name, entries in blocks.items()
+        )
+        raise (OthersOnlyError if found and not doubtful else ConfigError)(
             f"{path}: has no section for the node '{node}' (sections found: "
             f"{', '.join(found[:20]) or 'none'}). Put the parameters under '/**:' and then "
             f"'{_PARAMETERS}:'"
@@ -49,9 +58,10 @@ def read_values(path: str | Path, node: str = NODE_NAME) -> Values:
             _once(lines, '/' + name.strip('/'), line, path)
             if not isinstance(body, Mapping | None):
                 raise ConfigError(f"{path}:{line}: {key}: must hold 'name: value' lines")
-            values.update(flatten(body or Mapping([]), str(path)))
+            shared = set(name.rstrip('/').rpartition('/')[2]) == {'*'}
+            values.update(flatten(body or Mapping([]), str(path), shared))
     for key, _, line in outermost:  # others may hold anchors, or belong to other programs
-        if key in PARAMETERS or key in ('obstacles', _PARAMETERS):
+        if key in PARAMETERS or key in (*GROUPS, _PARAMETERS):
             raise _stray(path, key, line)
     return values
 
@@ -63,7 +73,7 @@ def _stray(path: str | Path, key: str, line: int) -> ConfigError:
     return ConfigError(f"{path}:{line}: {key}: is outside the node's parameters. {fix}")
 
 
-def flatten(mapping: Mapping, source: str) -> Values:
+def flatten(mapping: Mapping, source: str, for_every_node: bool = False) -> Values:
     """Join nested keys with dots, refusing any that is given twice."""
     values: Values = {}
     lines: dict[str, int] = {}
@@ -75,7 +85,7 @@ def flatten(mapping: Mapping, source: str) -> Values:
                 visit(value, f'{prefix}{key}.')
             else:
                 plain = None if isinstance(value, Mapping) else value
-                values[prefix + key] = Given(plain, f'{source}:{line}')
+                values[prefix + key] = Given(plain, f'{source}:{line}', for_every_node)
 
     visit(mapping, '')
     return values
@@ -104,13 +114,35 @@ def _blocks(tree: Mapping, name: str = '') -> Iterator[tuple[str, Entry]]:
 
 def _own(names: list[str], node: str) -> list[str]:
     """The section names that apply to `node`, wildcards first."""
-    wild = [name for name in names if '*' in name and _matches(name, node)]
+    wild = [name for name in names if '*' in name and matches(name, node)]
     named = [name for name in names if '/' + name.strip('/') == node]
     # ROS would pass over a bare name in a namespace, and so drop its obstacles without a word.
     return wild + (named or [name for name in names if name == node.rpartition('/')[2]])
 
 
-def _matches(pattern: str, node: str) -> bool:
-    parts = {'**': '(/[^/]+)*', '*': '/[^/]+'}
-    tokens = re.sub(r'(\*\*/)+\*\*', '**', pattern.strip('/')).split('/')
-    return bool(re.fullmatch(''.join(parts.get(t, '/' + re.escape(t)) for t in tokens), node))
+def _may_be_ours(name: str, entries: list[Entry], node: str) -> bool:
+    """Whether a section that does not apply looks as though it was meant to."""
+    theirs, ours = name.rpartition('/')[2], node.rpartition('/')[2]
+    if theirs == ours or '*' in theirs:  # it is for the filter of another robot
+        return False
+    misspelt = near_miss(theirs, [ours, NODE_NAME]) is not None
+    return misspelt or any(_holds_an_obstacle(entry, '') for entry in entries)
+
+
+def _holds_an_obstacle(entry: Entry, prefix: str) -> bool:
+    name = f'{prefix}.{entry.key}'
+    if isinstance(entry.value, Mapping):
+        return any(_holds_an_obstacle(inner, name) for inner in entry.value.entries)
+    return f'{_PARAMETERS}.obstacles.' in name and describes_a_shape(name, entry.value)
+
+
+def matches(pattern: str, node: str) -> bool:
+    """Whether a node's full name fits: `**` is any number of levels, and `*` any part of one."""
+    levels = node.strip('/').split('/')
+    reached = {0}
+    for token in pattern.strip('/').split('/'):
+        if token == '**':
+            reached = set(range(min(reached, default=len(levels) + 1), len(levels) + 1))
+        else:
+            reached = {i + 1 for i in reached if i < len(levels) and fnmatchcase(levels[i], token)}
+    return len(levels) in reached

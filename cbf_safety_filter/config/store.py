@@ -5,11 +5,13 @@ from typing import Any
 
 from ..basics.errors import ConfigError
 from . import document
-from .parameters import PARAMETERS
-from .sections import Given, Values, flatten, read_values
+from .foreign import is_foreign, near_miss
+from .parameters import GROUPS, PARAMETERS
+from .sections import Given, OthersOnlyError, Values, flatten, matches, read_values
 from .validation import check_parameter
 
 _CHANGE = 'the change'
+_WORLD = *GROUPS, 'live_obstacles', 'allow_no_obstacles'
 
 
 def split_arguments(argv: Sequence[str]) -> tuple[list[str], list[tuple[str, str]]]:
@@ -44,7 +46,7 @@ class ParameterStore:
     def load(self) -> None:
         """Read the sources afresh. If one fails, the rest still count, and the error is raised."""
         values: Values = {}
-        errors = []
+        errors: list[ConfigError] = []
         for flag, source in self._sources:
             try:
                 if flag == '--params-file':
@@ -54,12 +56,17 @@ class ParameterStore:
             except ConfigError as error:
                 errors.append(error)
         self.values = _changed(values, self._changes)
+        # Other nodes' files may come along, as long as something describes this one's world.
+        if any(name.partition('.')[0] in _WORLD for name in self.values):
+            errors = [error for error in errors if not isinstance(error, OthersOnlyError)]
         if errors:
             raise errors[0]
 
     def propose(self, changes: Mapping[str, Any]) -> Values:
         """The values as they would be after `changes`, in which None removes a name."""
         for name, value in changes.items():
+            if is_foreign(name, value, for_every_node=False):
+                continue
             if not name.startswith('obstacles.'):
                 if value is not None or name not in PARAMETERS:
                     check_parameter(name, Given(value, _CHANGE))
@@ -79,8 +86,16 @@ class ParameterStore:
         node, _, name = name.rpartition(':')
         if not (separator and name):
             raise ConfigError(f"-p {rule}: write an override as 'name:=value'")
-        if node and node != self._node.rpartition('/')[2]:
-            return {}
+        own = self._node.rpartition('/')[2]
+        if node and node != own and not matches(node, self._node):
+            if node.isidentifier() and not near_miss(node, [own]):
+                return {}  # as in ROS, it is for another node
+            raise ConfigError(
+                f"-p {rule}: '{node}' is not this node, '{self._node}'. Write -p {name}:={text}"
+            )
+        for_every_node = not node.strip('/*')
+        if is_foreign(name, text, for_every_node):  # its value need not even be YAML
+            return {name: Given(text, 'the command line', for_every_node)}
         return _parsed(name, text, 'the command line')
 
 

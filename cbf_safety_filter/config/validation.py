@@ -2,14 +2,19 @@
 
 from dataclasses import MISSING
 from typing import Any
+from weakref import WeakValueDictionary
 
 from ..basics.errors import ConfigError
 from ..basics.fields import COMMA_HINT, Field, FieldError, suggestion
 from ..world.shapes import SHAPES, Shape
+from .foreign import describes_a_shape, intended, is_foreign
 from .parameters import OBSTACLE_TYPE, PARAMETERS, ROS_PARAMETERS, SHAPE_KEYS, Config, declared
 from .sections import Given, Values
 
 MOST_ROWS = 100_000
+
+_IN_USE: 'WeakValueDictionary[object, Shape]' = WeakValueDictionary()
+"""A change shares the shapes that it leaves alone: freeing thousands would stall the node."""
 
 _EXAMPLE = 'pillar: {type: circle, center: [3.0, 0.5], radius: 1.0}'
 
@@ -18,9 +23,12 @@ def validate(values: Values, source: str) -> Config:
     """Check the values as a whole. `source` is named in errors that belong to no one value."""
     settings: dict[str, Any] = {}
     groups: dict[str, Values] = {}
+    ignored = []
     for name, given in values.items():
         head, _, rest = name.partition('.')
-        if head == 'obstacles' and '.' in rest:
+        if is_foreign(name, given.value, given.for_every_node):
+            ignored.append(name)
+        elif head == 'obstacles' and '.' in rest:
             obstacle, _, key = rest.rpartition('.')
             groups.setdefault(obstacle, {})[key] = given
         elif head == 'obstacles':
@@ -34,11 +42,11 @@ def validate(values: Values, source: str) -> Config:
     bare = Config(**settings)
     obstacles, rows = {}, 0
     for name in sorted(groups):
-        obstacles[name] = shape = _shape(f'obstacles.{name}', groups[name], bare)
+        obstacles[name] = shape = _shape(f'obstacles.{name}', groups.pop(name), bare)
         rows += len(shape.pieces)
         if rows > MOST_ROWS:
             raise ConfigError(f'{source}: obstacles: need more than the limit of {MOST_ROWS} rows')
-    config = Config(**settings, obstacles=obstacles)
+    config = Config(**settings, obstacles=obstacles, ignored=tuple(ignored))
     if conflict := _conflict(config, values):
         name, problem = conflict
         raise _error(values.get(name, Given(None, source)), name, problem)
@@ -55,7 +63,9 @@ def check_parameter(name: str, given: Given) -> Any:
             raise _error(
                 given, name, f'{head} takes a single value. Check the indentation below it'
             )
-        hint = suggestion(head, [*PARAMETERS, *ROS_PARAMETERS, 'obstacles'])
+        hint = suggestion(intended(head) or head, [*PARAMETERS, *ROS_PARAMETERS, 'obstacles'])
+        if not intended(head) and (describes_a_shape(name, given.value) or head in SHAPE_KEYS):
+            hint = "If it belongs to an obstacle, indent it under 'obstacles:'"
         raise _error(given, name, f'is not a parameter. {hint}')
     kind, default = PARAMETERS[name]
     return None if given.value is None and default is None else _parse(kind, given, name)
@@ -102,8 +112,9 @@ def _shape(name: str, keys: Values, config: Config) -> Shape:
             parsed[key] = _parse(kind, keys[key], f'{name}.{key}')
         elif default is MISSING:
             raise _error(first, f'{name}.{key}', f'is missing. A {cls.type} needs {kind.allowed}')
+    identity = cls, config.dimension, *parsed.items()
     try:
-        shape = cls(dimension=config.dimension, **parsed)
+        shape = _IN_USE.get(identity) or cls(dimension=config.dimension, **parsed)
     except FieldError as error:
         raise _error(keys[error.key], f'{name}.{error.key}', str(error)) from None
     if shape.keep_in and not shape.closed:
@@ -112,7 +123,7 @@ def _shape(name: str, keys: Values, config: Config) -> Shape:
     if shape.keep_in and shape.room() <= config.inflation:
         problem = 'leaves no room for robot_radius plus safety_margin. Enlarge the fence'
         raise _error(keys['keep_in'], name, problem)
-    return shape
+    return _IN_USE.setdefault(identity, shape)
 
 
 def _parse(kind: Field, given: Given, name: str) -> Any:

@@ -1,7 +1,5 @@
 """The demo_planner executable: the paper's PID, answering each odometry message."""
 
-from typing import Any
-
 import numpy as np
 from geometry_msgs.msg import AccelStamped
 from nav_msgs.msg import Odometry
@@ -9,11 +7,11 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
-from ..basics.messages import set_xyz
+from ..basics.messages import Command
 from ..basics.vectors import padded
 from ..geometry.rotation import rotated
 from ..offline.pid import GOAL, Pid
-from ..ros.messages import read_odometry
+from ..ros import wire
 from ..ros.process import run_node
 
 
@@ -28,20 +26,20 @@ class Planner(Node):
         about = ParameterDescriptor(description='Send no commands while this is true.')
         self.declare_parameter('hold', False, about)
         self._last: float | None = None
-        self._command = AccelStamped()
         self._publisher = self.create_publisher(AccelStamped, 'cmd_accel', 1)
-        self.create_subscription(Odometry, 'odom', self._on_odometry, qos_profile_sensor_data)
+        self.create_subscription(
+            Odometry, 'odom', self._on_odometry, qos_profile_sensor_data, raw=True
+        )
 
-    def _on_odometry(self, message: Any) -> None:
+    def _on_odometry(self, data: bytes) -> None:
         if self.get_parameter('hold').value:
             self._last = None
             return
-        stamp, position, linear, _, (x, y, z, w), _, _ = read_odometry(message)
+        stamp, position, linear, _, (x, y, z, w), frame, _ = wire.odometry(data)
         elapsed, self._last = max(stamp - (self._last or stamp), 0.0), stamp
         u = self._pid(np.array(position), np.array(rotated((x, y, z, w), linear)), elapsed)
-        self._command.header = message.header
-        set_xyz(self._command.accel.linear, u.tolist())
-        self._publisher.publish(self._command)
+        command = Command(stamp, u.tolist(), frame=frame)
+        self._publisher.publish(wire.serialised(command, round(stamp * 1e9), stamped=True))
 
 
 def main() -> int:

@@ -22,8 +22,8 @@ class PeriodicFilter:
         self._robot = make_robot(config)
         self._supervisor = Supervisor(self._robot)
         self._steps = 0
-        if self._robot.warning:
-            warnings.warn(self._robot.warning, stacklevel=4)
+        for warning in filter(None, (self._robot.warning, config.ignored_notice)):
+            warnings.warn(warning, stacklevel=4)
 
     @classmethod
     def from_yaml(cls: type[Self], path: str | Path, node: str = NODE_NAME) -> Self:

@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
-from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
+from rcl_interfaces.srv import (
+    SetParameters,
+    SetParametersAtomically,
+)
 from rclpy.lifecycle import LifecycleNode
 from rclpy.parameter import Parameter
 
 from ..basics.errors import ConfigError
 from ..config import NODE_NAME, Config
+from ..config.foreign import is_foreign
 from ..config.parameters import PARAMETERS
 from ..config.sections import Values
 from ..config.store import ParameterStore
 from ..config.validation import validate
 from . import parameters
-
-T = TypeVar('T')
 
 _ALL_AT_ONCE = (
     ". Give all of an obstacle's keys in one request: with ros2 param load, or by setting "
@@ -28,21 +30,18 @@ _ALL_AT_ONCE = (
 class ConfigurableNode(LifecycleNode):
     """The store is the truth; the ROS parameters mirror it. Subclasses decide on changes."""
 
-    def __init__(self, sources: Sequence[tuple[str, str]]) -> None:
+    def __init__(self) -> None:
         super().__init__(NODE_NAME, allow_undeclared_parameters=True)
-        self.store = ParameterStore(sources, self.get_fully_qualified_name())
         self.config_error: str | None = None
         self._shown: dict[str, Any] = {}
         for service in self.services:
-            if service.srv_type is SetParameters:
-                service.callback = self._on_set_parameters
-            elif service.srv_type in (DescribeParameters, GetParameters, ListParameters):
-                service.callback = partial(self._serve_slowly, service.callback)
-        self._load()
+            own = self._on_set_parameters if service.srv_type is SetParameters else None
+            service.callback = partial(self._answer, service.srv_name, own or service.callback)
 
-    def slowly(self, work: Callable[[], T]) -> T:
-        """Run work whose cost grows with the size of the world."""
-        return work()
+    def load_parameters(self, sources: Sequence[tuple[str, str]]) -> None:
+        """Read the files and overrides. An error in them is kept for `read_config`."""
+        self.store = ParameterStore(sources, self.get_fully_qualified_name())
+        self._load()
 
     def apply(self, values: Values) -> None:
         """Put changed values into force, or raise ConfigError to refuse them."""
@@ -62,22 +61,35 @@ class ConfigurableNode(LifecycleNode):
         """Our declaration of the parameter, or else rclpy's."""
         return parameters.descriptor(name) or super().describe_parameter(name)
 
+    def get_parameter_type(self, name: str) -> Any:
+        """As a number even for an unknown name; Jazzy's service raises at anything else."""
+        return self.get_parameter(name).type_.value
+
     def set_parameters(self, parameter_list: list[Any]) -> list[Any]:
-        """Take the list as one change, so that `ros2 param load` can add a whole obstacle."""
-        return [self.set_parameters_atomically(parameter_list)] * len(parameter_list)
+        """Take the list as one change, so that `ros2 param load` can add a whole obstacle.
+
+        Names that are plainly other nodes' are refused each by itself, as a shared file has them.
+        """
+        foreign = [
+            is_foreign(each.name, each.value, for_every_node=True) for each in parameter_list
+        ]
+        ours = [each for each, other in zip(parameter_list, foreign, strict=True) if not other]
+        result = self.set_parameters_atomically(ours) if ours else None
+        refusal = SetParametersResult(successful=False, reason='is not a parameter of the filter')
+        return [refusal if other else result for other in foreign]
 
     def set_parameters_atomically(self, parameter_list: list[Any]) -> Any:
         """Apply the change whole, or refuse it with the reason."""
         changes = parameters.requested(parameter_list)
         try:
-            values = self.slowly(partial(self.store.propose, changes))
+            values = self.store.propose(changes)
             self.apply(values)
         except ConfigError as error:
             reason = str(error) + _ALL_AT_ONCE * (': is missing' in str(error))
             self.get_logger().warning(f'refused {reason}')
             return SetParametersResult(successful=False, reason=reason)
         self.store.accept(changes, values)
-        self.slowly(self._mirror)
+        self._mirror()
         return SetParametersResult(successful=True)
 
     def _on_set_parameters(self, request: Any, response: Any) -> Any:
@@ -85,8 +97,19 @@ class ConfigurableNode(LifecycleNode):
         response.results = self.set_parameters(changes)
         return response
 
-    def _serve_slowly(self, callback: Callable[..., Any], request: Any, response: Any) -> Any:
-        return self.slowly(partial(callback, request, response))
+    def _answer(self, name: str, callback: Callable[..., Any], request: Any, response: Any) -> Any:
+        """rclpy raises at some requests, such as an invalid transition on Jazzy. Refuse those."""
+        try:
+            return callback(request, response)
+        except Exception as error:
+            reason = f'refused a request to {name}: {error}'
+        self.get_logger().error(reason)
+        refusal, response = SetParametersResult(successful=False, reason=reason), type(response)()
+        if isinstance(response, SetParameters.Response):
+            response.results = [refusal] * len(request.parameters)
+        elif isinstance(response, SetParametersAtomically.Response):
+            response.result = refusal
+        return response
 
     def _load(self) -> None:
         self.config_error = None

@@ -1,189 +1,150 @@
-"""The topics and the timer of a configured node, wired to a supervisor."""
+"""Steps a supervisor on each command and whenever a period is up, and publishes its outputs.
 
+Commands arrive on the control lane, and a pacing thread sleeps on the steady clock between them.
+Those and all other threads reach the supervisor through one lock, which nobody holds for long.
+"""
+
+import math
+import threading
 import time
 import traceback
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from geometry_msgs.msg import Accel, AccelStamped
-from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from cbf_safety_filter.msg import ObstacleArray
-
-from ..basics.messages import seconds
-from ..basics.status import Status
-from ..config import Config
-from ..robots import make_robot
+from ..robots import Robot
 from ..supervisor import Command, Output, Supervisor
 from ..supervisor.health import Health
-from ..world.live import live_pieces
 from . import messages, wire
+from .clock import ControlClock
 from .log import ThrottledLog
 
-INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Best effort hears every kind of publisher, and a depth of one keeps a burst from queueing."""
-
-POLL = 0.001
+SHORTEST_SLEEP = 5e-5
+"""Even steps that take a whole period leave other threads a turn at the lock."""
+LONGEST_SLEEP = 0.05
+EARLY = 0.02
+"""A step may come early by this share of a period, rather than wait for another wake-up."""
 CLOCK_PATIENCE = 1.0
 """Braking gives up on a simulated clock that stands still for this many seconds."""
 SLOWEST_CLOCK = 10
 """It also gives up on one that runs this many times slower than real time."""
 
-T = TypeVar('T')
-
 
 class ControlLoop:
-    """Hears its inputs from the start, and publishes between `start` and `stop`."""
+    """Publishes between `start` and `stop`. `lock` guards `supervisor`, `health` and `clock`."""
 
-    def __init__(self, node: Any, config: Config, status_publisher: Any, log: ThrottledLog) -> None:
-        self.supervisor = Supervisor(make_robot(config))
+    def __init__(self, node: Any, robot: Robot, status_publisher: Any, log: ThrottledLog) -> None:
+        config = robot.config
+        self.lock = threading.Lock()
+        self.supervisor = Supervisor(robot)
         self.health = Health(self.supervisor, time.monotonic())
+        self.clock = ControlClock(node.get_clock())
+        self.command_type = AccelStamped if config.stamped else Accel
         self.active = False
         self.last: Output | None = None
+        self.failure: str | None = None
+        """The traceback of an exception, after which the robot is braked and the node must end."""
         self._node = node
         self._log = log
-        clock = node.get_clock()
-        # Unless simulated, ROS time is the system's, which is far cheaper to ask directly.
-        self._nanoseconds: Callable[[], int] = (
-            (lambda: clock.now().nanoseconds) if clock.ros_time_is_active else time.time_ns
-        )
-        self._published = 0.0
+        self._period, self._stamped = config.control_period, config.stamped
+        self._stepped = -math.inf
         self._writer = messages.StatusWriter(config.frame_id)
-        command_type = AccelStamped if config.stamped else Accel
         self._status = status_publisher
-        self._publisher = node.create_publisher(command_type, 'cmd_accel_safe', 10)
-        self._stamped = config.stamped
-        subscribe = partial(node.create_subscription, qos_profile=INPUT_QOS)
-        self.subscriptions = [
-            subscribe(Odometry, 'odom', self._on_odometry, raw=True),
-            subscribe(command_type, 'cmd_accel', self._on_command, raw=True),
-        ]
-        if config.live_obstacles:
-            self.subscriptions.append(subscribe(ObstacleArray, 'obstacles', self._on_obstacles))
-        self._timer = node.create_timer(config.control_period, self._on_timer)
+        self._publisher = node.create_publisher(
+            self.command_type, f'{robot.command_topic}_safe', 10
+        )
 
     def destroy(self) -> None:
-        """Remove the topics and the timer from the node."""
-        self._node.destroy_timer(self._timer)
-        for subscription in self.subscriptions:
-            self._node.destroy_subscription(subscription)
+        """Remove the output from the node."""
         self._node.destroy_publisher(self._publisher)
 
-    def now(self) -> float:
-        """The node's clock, in seconds."""
-        return self._nanoseconds() / 1e9
+    @property
+    def holds_a_command(self) -> bool:
+        """Whether the robot is waiting for the next output."""
+        return self.active and bool(self.last and self.last.command) and not self.supervisor.silent
 
     def start(self) -> None:
         """Begin to publish."""
-        self.supervisor.start(self.now())
-        self.active = True
+        with self.lock:
+            self.supervisor.start(self.clock.read())
+            self.active = True
+        self._pacer = threading.Thread(target=self._pace, name='pacer', daemon=True)
+        self._pacer.start()
 
     def stop(self) -> None:
         """Brake to rest, and return once the last command, which is zero, has gone out."""
         if not self.active:
             return
-        self.active = False
-        supervisor, period = self.supervisor, self.supervisor.config.control_period
-        give_up = time.monotonic() + SLOWEST_CLOCK * supervisor.stop(self.now())
-        progress, blind = time.monotonic(), False
-        while not supervisor.silent:
-            with suppress(Exception):  # an input that raises must not interrupt the braking
-                self._poll()
-            if time.monotonic() > min(give_up, progress + period + CLOCK_PATIENCE):
-                self._publish_bare(supervisor.zero)
-            elif self._due():
-                progress = time.monotonic()
-                if blind:
-                    self._publish_bare(supervisor.brake_without_rows)
-                    continue
-                try:
-                    self._step()
-                except Exception:
-                    blind = True
-                    self._log.warn(
-                        'blind', f'braking in a straight line:\n{traceback.format_exc()}'
-                    )
+        with self.lock:
+            give_up = time.monotonic() + SLOWEST_CLOCK * self.supervisor.stop(self.clock.read())
+        stepped, progress = self._stepped, time.monotonic()
+        while self.active:
+            with self.lock:
+                if self._stepped != stepped:
+                    stepped, progress = self._stepped, time.monotonic()
+                late = time.monotonic() > min(give_up, progress + self._period + CLOCK_PATIENCE)
+                if late and not self.supervisor.silent:
+                    self._publish(self.supervisor.zero(self.clock.read()))
+                self.active = not self.supervisor.silent
+            time.sleep(0.005 * self.active)
+        self._pacer.join()
         self.last = None
         with suppress(Exception):  # not every middleware supports waiting
             self._publisher.wait_for_all_acked(Duration(seconds=0.5))
 
-    def during(self, work: Callable[[], T]) -> T:
-        """Run slow work that leaves the supervisor alone in a thread, and keep filtering."""
+    def deliver(self, action: Callable[..., None], *arguments: Any) -> None:
+        """Call `action(now, *arguments)` under the lock. If it raises, the robot is braked."""
+        with self.lock:
+            now = self.clock.read()
+            try:
+                action(now, *arguments)
+            except Exception:
+                self._fail(now)
+
+    def step(self, now: float) -> None:
+        """Publish the supervisor's output. Call this through `deliver`."""
+        self._stepped = now
         if not self.active:
-            return work()
-        with ThreadPoolExecutor(1) as pool:
-            future = pool.submit(work)
-            while not future.done():
-                self._poll()
-                if self._due():
-                    self._step()
-        return future.result()
-
-    def _due(self) -> bool:
-        return not 0 <= self.now() - self._published < self.supervisor.config.control_period - POLL
-
-    def _poll(self) -> None:
-        """Serve all subscriptions, /clock among them, while a callback holds up the executor."""
-        time.sleep(POLL / 2)
-        for subscription in self._node.subscriptions:
-            with subscription.handle:
-                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-            if taken:
-                subscription.callback(taken[0])
-
-    def _on_odometry(self, data: bytes) -> None:
-        self.supervisor.on_odometry(self.now(), wire.odometry(data))
-
-    def _on_obstacles(self, message: Any) -> None:
-        header = message.header
-        supervisor = self.supervisor
+            return
+        started, was_silent = time.perf_counter(), self.supervisor.silent
         try:
-            live = live_pieces(messages.read_obstacles(message), supervisor.config.dimension)
-        except ValueError as error:
-            supervisor.on_invalid(self.now(), supervisor.obstacles, str(error))
-        else:
-            supervisor.on_obstacles(self.now(), seconds(header.stamp), header.frame_id, live)
-
-    def _on_command(self, data: bytes) -> None:
-        if self.active:
-            self._step(wire.command(data, self._stamped))
-            self._timer.reset()
-        else:
-            self.supervisor.commands.tally(self.now())
-
-    def _on_timer(self) -> None:
-        if self.active:
-            self._step()
-
-    def _step(self, command: Command | None = None) -> None:
-        nanoseconds = self._nanoseconds()
-        now = self._published = nanoseconds / 1e9
-        started = time.perf_counter()
-        if command:
-            self.supervisor.on_command(now, command)
-        output = self.last = self.supervisor.step(now)
+            output = self.last = self.supervisor.step(now)
+        except Exception:
+            self._fail(now)
+            if not was_silent:
+                self._publish(self.supervisor.brake_without_rows(now))
+            return
         solve_time = time.perf_counter() - started
         if output is None:
             return
         if output.command:
-            self._publisher.publish(wire.serialised(output.command, nanoseconds, self._stamped))
+            self._publish(output.command)
         if self._status.get_subscription_count():
             live = len(self.supervisor.robot.obstacles.live)
-            self._status.publish(self._writer.fill(output, nanoseconds, solve_time, live))
-        problem = self.health.record(output, solve_time)
-        if (
-            problem
-            and self.active
-            and (output.command or output.result.status != Status.STALE_ODOMETRY)
-        ):
+            self._status.publish(self._writer.fill(output, self.clock.stamp, solve_time, live))
+        for problem in self.health.record(output, solve_time):
             self._log.warn(problem.cause, problem.text)
 
-    def _publish_bare(self, make: Callable[[float], Command]) -> None:
-        nanoseconds = self._nanoseconds()
-        self._published = nanoseconds / 1e9
-        self._publisher.publish(wire.serialised(make(self._published), nanoseconds, self._stamped))
+    def step_if_due(self, now: float) -> None:
+        """Step, if a period has passed since the last step or time has jumped back."""
+        if not 0 <= now - self._stepped < (1 - EARLY) * self._period:
+            self.step(now)
+
+    def _pace(self) -> None:
+        """Simulated time is not slept on: each message on /clock calls `step_if_due` instead."""
+        while self.active and not self.clock.simulated:
+            self.deliver(self.step_if_due)
+            with self.lock:
+                left = self._stepped + self._period - self.clock.read()
+            time.sleep(min(max(left, SHORTEST_SLEEP), LONGEST_SLEEP))
+
+    def _publish(self, command: Command) -> None:
+        self._publisher.publish(wire.serialised(command, self.clock.stamp, self._stamped))
+
+    def _fail(self, now: float) -> None:
+        if not self.failure:
+            self.failure = traceback.format_exc()
+            self.supervisor.stop(now)

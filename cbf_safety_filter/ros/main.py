@@ -1,32 +1,21 @@
 """The safety_filter_node executable."""
 
-import gc
-import os
 import sys
-import traceback
 
 from ..config.store import split_arguments
+from .garbage import defer_full_collections
 from .node import SafetyFilterNode
-from .process import make_executor, ros_context, spin
+from .process import ros_context
 
 
 def main() -> int:
-    """Exit with 0 on a signal, and with 1 if autostart fails or a callback raises."""
+    """Exit with 0 on a signal, and with 1 if autostart fails or the control loop raises."""
     argv, sources = split_arguments(sys.argv)
-    sys.setswitchinterval(2e-4)  # parameter work runs in a thread beside the control loop
+    sys.setswitchinterval(2e-4)  # how long a step waits for a thread that is busy in Python
     with ros_context(argv) as interrupted:
         node = SafetyFilterNode(sources)
-        executor = make_executor(events=os.environ.get('CBF_SAFETY_FILTER_EXECUTOR') != 'default')
         try:
-            if not node.autostart():
-                return 1
-            gc.freeze()  # a full collection would scan all that was loaded, in the middle of a step
-            spin(node, executor, interrupted)
-        except Exception:
-            node.get_logger().fatal(
-                f'braking and exiting after an error:\n{traceback.format_exc()}'
-            )
-            return 1
+            defer_full_collections()
+            return int(not (node.autostart() and node.serve(interrupted)))
         finally:
             node.close()
-    return 0

@@ -5,22 +5,21 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Point
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..basics.messages import set_xyz
-from ..basics.vectors import Vector, padded
+from ..basics.vectors import Array, Vector, padded
 from ..config import Config
 from ..geometry.pieces import UPRIGHT
-from ..supervisor import Output, Supervisor
+from ..supervisor import Output
 from ..world.shapes import Shape
 from ..world.shapes.ball import Circle
-
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+from .loop import ControlLoop
+from .topic import LATCHED
 
 BUDGET = 1000
-"""Points in one message. A larger world is sent in turns, so as not to hold up a step."""
+"""Points in one message. A larger world is sent in turns, as rclpy builds points slowly."""
 MARKER_COST = 20
 """What a marker costs by itself, in points."""
 MOST_LIVE = 32
@@ -47,20 +46,25 @@ class Markers:
         self._drawn: dict[int, list[Any]] = {}
         self._turn = self._live = 0
 
-    def update(self, supervisor: Supervisor | None, last: Output | None) -> None:
+    def update(self, loop: ControlLoop | None) -> None:
         """Publish, if anyone is looking."""
         if not self._publisher.get_subscription_count():
             return
         markers = []
-        if not supervisor or supervisor.config is not self._config:
+        if not loop or loop.supervisor.config is not self._config:
             if self._shapes:
                 markers.append(Marker(action=Marker.DELETEALL))
-            self._config = supervisor.config if supervisor else Config()
+            self._config = loop.supervisor.config if loop else Config()
             self._shapes, self._drawn, self._turn = list(self._config.obstacles.values()), {}, 0
-        if supervisor:
-            markers += (
-                self._world() + self._live_obstacles(supervisor) + self._step(supervisor, last)
-            )
+        if loop:
+            with loop.lock:
+                robot, last, shares = loop.supervisor.robot, loop.last, {}
+                live, position = robot.obstacles.live, robot.motion.position
+                if last and last.command:
+                    age = loop.supervisor.obstacle_age(last.command.stamp)
+                    shares = robot.corrections(last.result, age)
+            markers += self._world() + self._live_obstacles(live, position)
+            markers += self._step(last, list(shares.values()))
         if markers:
             self._publisher.publish(MarkerArray(markers=markers))
 
@@ -98,12 +102,9 @@ class Markers:
         set_xyz(marker.pose.position, padded(center, tall / 2))
         return marker
 
-    def _live_obstacles(self, supervisor: Supervisor) -> list[Any]:
+    def _live_obstacles(self, live: Array, position: Vector) -> list[Any]:
         """The nearest ones, where they were last seen."""
-        live = supervisor.robot.obstacles.live
-        distances = np.linalg.norm(
-            live['origin'] - padded(supervisor.robot.motion.position), axis=1
-        )
+        distances = np.linalg.norm(live['origin'] - padded(position), axis=1)
         markers = [
             self._ball(
                 'live_obstacles',
@@ -117,7 +118,7 @@ class Markers:
         self._live = len(markers)
         return markers + gone
 
-    def _step(self, supervisor: Supervisor, last: Output | None) -> list[Any]:
+    def _step(self, last: Output | None, shares: list[Array]) -> list[Any]:
         """Each acting row is drawn as its share of the correction; together they join the tips."""
         names = 'nominal_command', 'safe_command', 'active_rows'
         if not (last and last.command):
@@ -130,11 +131,6 @@ class Markers:
             )
             for name, u in zip(names, (last.nominal, result.u), strict=False)
         ]
-        shares = list(
-            supervisor.robot.corrections(
-                result, supervisor.obstacle_age(last.command.stamp)
-            ).values()
-        )
         if not shares:
             return [*markers, self._removal(names[2], 0)]
         chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *shares], axis=0)

@@ -1,61 +1,31 @@
-"""Between ROS messages and the supervisor's plain values."""
+"""The status and info messages."""
 
 import json
 import math
 from array import array
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from geometry_msgs.msg import Accel
+from cbf_safety_filter.msg import FilterInfo, FilterStatus
 
-from cbf_safety_filter.msg import FilterInfo, FilterStatus, Obstacle
-
-from ..basics.messages import seconds, set_xyz, xyz
+from ..basics.messages import set_xyz
 from ..basics.vectors import Array
+from ..config.parameters import keys_of
 from ..robots import Robot
-from ..supervisor import Command, Odometry, Output
-from ..world.live import LiveObstacle
+from ..supervisor import Output
 from ..world.obstacles import FAR
-
-
-def read_odometry(message: Any) -> Odometry:
-    """The content of a nav_msgs/Odometry."""
-    header, pose, twist = message.header, message.pose.pose, message.twist.twist
-    q = pose.orientation
-    return Odometry(
-        seconds(header.stamp),
-        xyz(pose.position),
-        xyz(twist.linear),
-        xyz(twist.angular),
-        (q.x, q.y, q.z, q.w),
-        header.frame_id,
-        message.child_frame_id,
-    )
-
-
-def read_command(message: Any) -> Command:
-    """The content of an Accel or an AccelStamped."""
-    if isinstance(message, Accel):
-        return Command(0.0, xyz(message.linear), xyz(message.angular))
-    header, accel = message.header, message.accel
-    return Command(seconds(header.stamp), xyz(accel.linear), xyz(accel.angular), header.frame_id)
-
-
-def read_obstacles(message: Any) -> Iterator[LiveObstacle]:
-    """The content of an ObstacleArray. Raises ValueError at an unknown type."""
-    for i, obstacle in enumerate(message.obstacles):
-        if obstacle.type not in (Obstacle.SPHERE, Obstacle.CIRCLE):
-            raise ValueError(f'live obstacle {i} has the unknown type {obstacle.type}')
-        span = 2 if obstacle.type == Obstacle.CIRCLE else 3
-        yield LiveObstacle(xyz(obstacle.center)[:span], obstacle.radius, xyz(obstacle.velocity))
 
 
 def info_message(robot: Robot) -> Any:
     """The FilterInfo of a configuration, without a stamp."""
-    message = FilterInfo(
-        row_names=robot.layout.names,
-        parameters=json.dumps(robot.config.as_parameters()),
+    # One json.dumps of a large world would hold the interpreter lock for more than a period.
+    shapes = robot.config.obstacles.items()
+    obstacles = ', '.join(
+        [f'{json.dumps(name)}: {json.dumps(keys_of(shape))}' for name, shape in shapes]
     )
+    settings = json.dumps(replace(robot.config, obstacles={}).as_parameters())
+    parameters = settings.replace('"obstacles": {}', f'"obstacles": {{{obstacles}}}')
+    message = FilterInfo(row_names=robot.layout.names, parameters=parameters)
     message.header.frame_id = robot.config.frame_id
     return message
 

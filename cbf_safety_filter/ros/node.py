@@ -2,12 +2,12 @@
 
 import traceback
 from collections.abc import Callable, Sequence
-from functools import partial, wraps
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any
 
-from lifecycle_msgs.srv import ChangeState
 from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import TransitionCallbackReturn
+from rosgraph_msgs.msg import Clock as ClockMessage
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
 
@@ -17,14 +17,17 @@ from ..config.sections import Values
 from ..config.store import fixed_parameter
 from ..config.validation import validate
 from ..robots import Robot, make_robot
+from ..supervisor import Problem
 from .configurable import ConfigurableNode
 from .diagnostics import Diagnostics
+from .garbage import collect_if_due
+from .inputs import Inputs
+from .lanes import Lane
 from .log import ThrottledLog
 from .loop import ControlLoop
-from .markers import LATCHED, Markers
+from .markers import Markers
 from .messages import info_message
-
-T = TypeVar('T')
+from .topic import LATCHED, Topic
 
 
 def _transition(action: Callable[[Any], None]) -> Callable[[Any, Any], Any]:
@@ -47,11 +50,18 @@ def _transition(action: Callable[[Any], None]) -> Callable[[Any, Any], Any]:
 
 
 class SafetyFilterNode(ConfigurableNode):
-    """Has a control loop while configured, which publishes while active."""
+    """Has a control loop while configured, which publishes while active.
+
+    Services, diagnostics and markers are served by the thread that calls `serve`, and may take as
+    long as they need. Inputs have lanes of their own.
+    """
 
     def __init__(self, sources: Sequence[tuple[str, str]]) -> None:
-        super().__init__(sources)
+        super().__init__()
         self._loop: ControlLoop | None = None
+        self._topics: list[Topic] = []
+        self._topic_problems: list[Problem] = []
+        self._finalized = False
         self._log = ThrottledLog(self.get_logger())
         self._status = self.create_publisher(FilterStatus, '~/status', 50)
         self._info = self.create_publisher(FilterInfo, '~/info', LATCHED)
@@ -59,10 +69,37 @@ class SafetyFilterNode(ConfigurableNode):
         self._diagnostics = Diagnostics(self, self._log)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1.0, self._diagnose, clock=steady)
-        self.create_timer(0.2, self._draw, clock=steady)
-        for service in self.services:
-            if service.srv_type is ChangeState:
-                service.callback = partial(self._change_state, service.callback)
+        self.create_timer(0.2, self._keep_house, clock=steady)
+        self._control, self._sensing = Lane(self, self._log), Lane(self, self._log)
+        self._requests = Lane(self, self._log, self.default_callback_group)
+        self.load_parameters(sources)
+        self._control.start('control')
+        self._sensing.start('sensing')
+
+    def create_subscription(
+        self, kind: Any, topic: str, callback: Any, *rest: Any, **named: Any
+    ) -> Any:
+        """Put rclpy's subscription to /clock on the control lane, where it paces the steps."""
+        if kind is not ClockMessage:
+            return super().create_subscription(kind, topic, callback, *rest, **named)
+
+        def on_clock(message: Any) -> None:
+            callback(message)
+            if loop := self._loop:
+                loop.deliver(loop.step_if_due)
+
+        named['callback_group'] = self._control.group
+        subscription = super().create_subscription(kind, topic, on_clock, *rest, **named)
+        self._control.refresh()
+        return subscription
+
+    def serve(self, interrupted: Callable[[], bool]) -> bool:
+        """Answer requests until `interrupted`. Returns False if the control loop fails first."""
+        self._requests.serve(lambda: interrupted() or bool(self._loop and self._loop.failure), 0.1)
+        failure = self._loop and self._loop.failure
+        if failure:
+            self.get_logger().fatal(f'braking and exiting after an error:\n{failure}')
+        return not failure
 
     def autostart(self) -> bool:
         """Configure and activate if the parameter asks for it. Returns False if that fails."""
@@ -75,16 +112,20 @@ class SafetyFilterNode(ConfigurableNode):
 
     def close(self) -> None:
         """Brake to rest, and end the node."""
-        if self._state() in ('unconfigured', 'inactive', 'active'):
+        if not self._finalized:
             self.trigger_shutdown()
         self._release()
+        self._log.flush()
+        for lane in self._control, self._sensing, self._requests:
+            lane.close()
         self.destroy_node()
 
     @_transition
     def on_configure(self) -> None:
-        self._loop = ControlLoop(self, self.read_config(), self._status, self._log)
-        robot = self._loop.supervisor.robot
-        self._announce(robot, info_message(robot))
+        robot = make_robot(self.read_config())
+        self._loop = ControlLoop(self, robot, self._status, self._log)
+        self._topics = Inputs(self, self._loop, self._control, self._sensing).topics
+        self._announce(robot)
 
     @_transition
     def on_activate(self) -> None:
@@ -104,19 +145,17 @@ class SafetyFilterNode(ConfigurableNode):
     @_transition
     def on_shutdown(self) -> None:
         self._release()
+        self._finalized = True
 
     @_transition
     def on_error(self) -> None:
         self._release()
 
-    def slowly(self, work: Callable[[], T]) -> T:
-        return self._loop.during(work) if self._loop else work()
-
     def apply(self, values: Values) -> None:
         if not self._loop:
             return  # values may be gathered one by one; configure judges the whole
         supervisor = self._loop.supervisor
-        robot = self.slowly(lambda: make_robot(validate(values, 'the change')))
+        robot = make_robot(validate(values, 'the change'))
         name = fixed_parameter(supervisor.config, robot.config)
         sim_time = 'use_sim_time' in values and values['use_sim_time'].value
         if sim_time != self.get_parameter('use_sim_time').value:
@@ -126,42 +165,41 @@ class SafetyFilterNode(ConfigurableNode):
                 f'the change: {name}: is fixed while the node is configured. '
                 'Deactivate and clean up first'
             )
-        info = self.slowly(partial(info_message, robot))
-        supervisor.reconfigure(robot)
-        self._announce(robot, info)
+        with self._loop.lock:
+            supervisor.reconfigure(robot)
+        self._announce(robot)
 
-    def _announce(self, robot: Robot, info: Any) -> None:
-        config = robot.config
+    def _announce(self, robot: Robot) -> None:
+        config, info = robot.config, info_message(robot)
         info.header.stamp = self.get_clock().now().to_msg()
         self._info.publish(info)
         self.get_logger().info(
             f'{len(config.obstacles)} obstacles in {config.frame_id}, {len(info.row_names)} rows, '
             f'barrier {config.barrier_in_use}, {KERNEL} kernel'
         )
-        if warning := robot.warning:
+        for warning in filter(None, (robot.warning, config.ignored_notice)):
             self.get_logger().warning(warning)
 
     def _release(self) -> None:
-        loop, self._loop = self._loop, None
-        if loop:
-            loop.stop()
-            loop.destroy()
+        if self._loop:
+            self._loop.stop()
+            for topic in self._topics:
+                topic.destroy()
+            self._loop.destroy()
+            self._requests.refresh()  # its executor holds on to the publisher's events
+        self._loop, self._topics, self._topic_problems = None, [], []
 
     def _state(self) -> str:
-        return str(self._state_machine.current_state[1])
-
-    def _change_state(self, callback: Callable[..., Any], request: Any, response: Any) -> Any:
-        """On Jazzy an invalid request raises, which would end the node."""
-        try:
-            return callback(request, response)
-        except Exception as error:
-            self.get_logger().error(f'refused a lifecycle request while {self._state()}: {error}')
-            response.success = False
-            return response
+        if self._loop:
+            return 'active' if self._loop.active else 'inactive'
+        return 'finalized' if self._finalized else 'unconfigured'
 
     def _diagnose(self) -> None:
-        self._diagnostics.update(self._state(), self._loop, self.config_error)
+        self._diagnostics.update(self._state(), self._loop, self.config_error, self._topic_problems)
+        if not (self._loop and self._loop.holds_a_command):
+            collect_if_due()
 
-    def _draw(self) -> None:
-        loop = self._loop
-        self._markers.update(loop.supervisor if loop else None, loop.last if loop else None)
+    def _keep_house(self) -> None:
+        self._log.flush()
+        self._topic_problems = [p for topic in self._topics for p in topic.inspect_publishers()]
+        self._markers.update(self._loop)

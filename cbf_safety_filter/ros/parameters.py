@@ -3,19 +3,30 @@
 from array import array
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, ParameterType
 from rclpy.parameter import Parameter
 
+from ..basics.errors import ConfigError
 from ..basics.fields import Choice, FieldError, Flag, Number, Numbers
+from ..config.document import parse
 from ..config.parameters import PARAMETERS, ROS_PARAMETERS, kind_of
 from ..config.sections import Values
 
 
 def requested(parameters: Iterable[Any]) -> dict[str, Any]:
     """A request's names and plain values; None asks for removal."""
-    return {p.name: list(p.value) if isinstance(p.value, array) else p.value for p in parameters}
+    return {parameter.name: _plain(parameter.name, parameter.value) for parameter in parameters}
+
+
+def _plain(name: str, value: Any) -> Any:
+    """`ros2 param` sends as text what it cannot type: an unset limit, 1e-06, or [3, 0.5]."""
+    if isinstance(value, str) and isinstance(kind_of(name), Number):
+        with suppress(ConfigError):
+            return None if value == 'None' else parse(value.replace("'", ''), name)
+    return list(value) if isinstance(value, array) else value
 
 
 def shown(values: Values) -> dict[str, Any]:
@@ -32,7 +43,7 @@ def difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Any]:
     """The parameters to set, or unset, to get from `old` to `new`."""
     return [
         Parameter(name, value=list(value) if isinstance(value, tuple) else value)
-        for name in {**old, **new}
+        for name in chain(new, (name for name in old if name not in new))
         if (value := new.get(name)) != old.get(name)
     ]
 

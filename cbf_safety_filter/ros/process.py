@@ -1,5 +1,6 @@
 """What the package's node processes share: signals, the executor and the spin loop."""
 
+import os
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -28,9 +29,9 @@ def ros_context(argv: list[str] | None = None) -> Iterator[Callable[[], bool]]:
         rclpy.try_shutdown()
 
 
-def make_executor(events: bool = True) -> Any:
+def make_executor() -> Any:
     """The events executor, which needs a third of the processor time, where rclpy has one."""
-    if events:
+    if os.environ.get('CBF_SAFETY_FILTER_EXECUTOR') != 'default':
         try:
             from rclpy.experimental import EventsExecutor
 

@@ -22,8 +22,8 @@ from cbf_safety_filter.msg import FilterInfo, FilterStatus
 
 from ..config import NODE_NAME, from_parameters
 from ..robots import make_robot
-from .markers import LATCHED
 from .process import make_executor, ros_context, spin
+from .topic import LATCHED
 
 MOST_CURVES = 8
 

@@ -1,64 +1,99 @@
-"""Reads odometry and commands, and writes commands, in their serialised form.
+"""Reads the inputs, and writes commands, in their serialised form (CDR). It imports no ROS.
 
-Building one rclpy message costs more than a whole step of the filter. These types are a header and
-a run of doubles in little-endian CDR, so `struct` serves; any other encoding goes to rclpy.
+Building one rclpy message costs more than a whole step of the filter, and one of thousands of
+obstacles costs many periods. Every reader raises ValueError at data that is not a whole message.
 """
 
 import struct
+from typing import Any
 
-from geometry_msgs.msg import Accel, AccelStamped
-from nav_msgs.msg import Odometry as OdometryMessage
-from rclpy.serialization import deserialize_message
+import numpy as np
 
-from ..supervisor import Command, Odometry
-from .messages import read_command, read_odometry
+from ..basics.messages import Command, Odometry
+from ..basics.vectors import Array
+from ..world.live import MOST_LIVE_OBSTACLES, ball_pieces, too_many
 
-_LITTLE_ENDIAN_CDR = b'\x00\x01'
+_BYTE_ORDERS = {b'\x00\x00': '>', b'\x00\x01': '<'}
 _BODY = 4
 """Where the data starts; alignment is counted from here."""
 
-_STAMP = struct.Struct('<iI')
-_LENGTH = struct.Struct('<I')
-_ACCEL = struct.Struct('<6d')
-_POSE_AND_TWIST = struct.Struct('<7d288x6d')  # the pose's covariance lies between them
+_SPHERE, _CIRCLE = 0, 1
+
+
+class Reader:
+    """Takes a message's fields in order."""
+
+    def __init__(self, data: bytes) -> None:
+        self.order = _BYTE_ORDERS.get(data[:2], '')
+        if not self.order:
+            raise ValueError(f'it is not in plain CDR, but starts with 0x{data[:2].hex()}')
+        self.data = data
+        self.at = _BODY
+
+    def skip(self, size: int, alignment: int = 1) -> int:
+        """Pass over that many bytes, and return where they start."""
+        start = self.at + (_BODY - self.at) % alignment
+        self.at = start + size
+        if self.at > len(self.data):
+            raise ValueError(f'the message is cut short, at {len(self.data)} bytes')
+        return start
+
+    def take(self, layout: str, alignment: int) -> tuple[Any, ...]:
+        """Fields that follow each other without padding, in the notation of `struct`."""
+        layout = self.order + layout
+        return struct.unpack_from(layout, self.data, self.skip(struct.calcsize(layout), alignment))
+
+    def string(self) -> str:
+        """A string, up to its first NUL."""
+        start = self.skip(self.take('I', 4)[0])
+        return self.data[start : self.at].partition(b'\0')[0].decode(errors='replace')
+
+    def header(self) -> tuple[float, str]:
+        """A header's stamp in seconds, and its frame."""
+        seconds, nanoseconds = self.take('iI', 4)
+        return seconds + nanoseconds / 1e9, self.string()
 
 
 def command(data: bytes, stamped: bool) -> Command:
-    """The content of a serialised AccelStamped or Accel."""
-    if not data.startswith(_LITTLE_ENDIAN_CDR):
-        return read_command(deserialize_message(data, AccelStamped if stamped else Accel))
-    stamp, frame, at = _header(data) if stamped else (0.0, '', _BODY)
-    values = _ACCEL.unpack_from(data, at + (_BODY - at) % 8)
+    """The content of an AccelStamped or an Accel."""
+    reader = Reader(data)
+    stamp, frame = reader.header() if stamped else (0.0, '')
+    values = reader.take('6d', 8)
     return Command(stamp, values[:3], values[3:], frame)
 
 
 def odometry(data: bytes) -> Odometry:
-    """The content of a serialised Odometry."""
-    if not data.startswith(_LITTLE_ENDIAN_CDR):
-        return read_odometry(deserialize_message(data, OdometryMessage))
-    stamp, frame, at = _header(data)
-    child_frame, at = _string(data, at + (_BODY - at) % 4)
-    values = _POSE_AND_TWIST.unpack_from(data, at + (_BODY - at) % 8)
+    """The content of an Odometry."""
+    reader = Reader(data)
+    (stamp, frame), child_frame = reader.header(), reader.string()
+    values = reader.take('7d288x6d288x', 8)  # the pose and the twist each have a covariance
     return Odometry(stamp, values[:3], values[7:10], values[10:], values[3:7], frame, child_frame)
 
 
+def obstacles(data: bytes, dimension: int) -> tuple[float, str, Array]:
+    """An ObstacleArray's stamp, frame and pieces."""
+    reader = Reader(data)
+    (stamp, frame), (count,) = reader.header(), reader.take('I', 4)
+    if count > MOST_LIVE_OBSTACLES:
+        raise too_many()
+    types, numbers = np.empty(count, np.uint8), np.empty((count, 7))
+    if count:  # only the first obstacle's padding depends on the header
+        types[0], numbers[0] = reader.take('B', 1)[0], reader.take('7d', 8)
+        rest = np.frombuffer(data, np.uint8, 64 * (count - 1), reader.skip(64 * (count - 1)))
+        types[1:], numbers[1:] = rest[::64], rest.view(reader.order + 'f8').reshape(-1, 8)[:, 1:]
+    for i in np.flatnonzero(types > _CIRCLE)[:1]:
+        raise ValueError(f'live obstacle {i} has the unknown type {types[i]}')
+    pieces = ball_pieces(
+        numbers[:, :3], numbers[:, 6], numbers[:, 3:6], types == _SPHERE, dimension
+    )
+    return stamp, frame, pieces
+
+
 def serialised(safe: Command, nanoseconds: int, stamped: bool) -> bytes:
-    """An AccelStamped or Accel, as a publisher takes it."""
-    data = _LITTLE_ENDIAN_CDR + bytes(2)
+    """A command as a publisher takes it."""
+    data = b'\x00\x01\x00\x00'
     if stamped:
         frame = safe.frame.encode() + bytes(1)
-        data += _STAMP.pack(*divmod(nanoseconds, 10**9)) + _LENGTH.pack(len(frame)) + frame
+        data += struct.pack('<iII', *divmod(nanoseconds, 10**9), len(frame)) + frame
         data += bytes((_BODY - len(data)) % 8)
-    return data + _ACCEL.pack(*safe.linear, *safe.angular)
-
-
-def _header(data: bytes) -> tuple[float, str, int]:
-    seconds, nanoseconds = _STAMP.unpack_from(data, _BODY)
-    frame, at = _string(data, _BODY + _STAMP.size)
-    return seconds + nanoseconds / 1e9, frame, at
-
-
-def _string(data: bytes, at: int) -> tuple[str, int]:
-    start = at + _LENGTH.size
-    end = start + _LENGTH.unpack_from(data, at)[0]
-    return data[start : end - 1].decode(errors='replace'), end
+    return data + struct.pack('<6d', *safe.linear, *safe.angular)

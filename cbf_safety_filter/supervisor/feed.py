@@ -71,11 +71,11 @@ class Feed:
             return None
         if self.time == -math.inf:
             text = f'no usable {self.topic} yet. Check its publisher, topic name and namespace'
-        else:
-            text = (
-                f'{self.topic} is stale: nothing newer than {self.timeout:g} s. '
-                f'Check its publisher, or raise {self.timeout_name}'
-            )
+            return Fault(self._stale, f'{self.topic} missing', text)
+        text = (
+            f'{self.topic} is stale: nothing newer than {self.timeout:g} s. '
+            f'Check its publisher, or raise {self.timeout_name}'
+        )
         return Fault(self._stale, f'{self.topic} stale', text)
 
     def _mistimed(self, age: float) -> Fault:

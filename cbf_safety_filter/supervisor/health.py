@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..basics.status import Status
 from .faults import Level, Problem
-from .supervisor import Output, Supervisor
+from .supervisor import STOPPING, Output, Supervisor
 
 _INFEASIBLE = Problem(
     'infeasible',
@@ -22,14 +23,24 @@ _STUCK = Problem(
     "stuck: an obstacle holds the robot against its command. Replan, or set 'sidestep: true'",
     Level.WARN,
 )
+_NO_CLOCK = Problem(
+    'no clock', 'use_sim_time is set but /clock is at zero. Start the simulator, or unset it'
+)
 
 
 class Report(NamedTuple):
     """One diagnostics entry."""
 
-    level: Level
-    message: str
+    problems: list[Problem]
     values: dict[str, str]
+
+
+def verdict(problems: Sequence[Problem]) -> tuple[Level, str]:
+    """The worst level, and a message that has every problem, the worst first."""
+    ranked = sorted(problems, key=lambda problem: -problem.level)
+    if not ranked:
+        return Level.OK, 'filtering'
+    return ranked[0].level, '. Also: '.join(problem.text for problem in ranked)
 
 
 class Health:
@@ -37,39 +48,45 @@ class Health:
 
     def __init__(self, supervisor: Supervisor, wall: float) -> None:
         self._supervisor = supervisor
+        self._overruns = 0
         self._begin(wall)
 
     def _begin(self, wall: float) -> None:
         self._start = wall
         self._counts = [feed.count for feed in self._supervisor.feeds]
         self._statuses: Counter[Status] = Counter()
-        self._total_time = self._worst_time = 0.0
+        self._total_time = self._worst_time = self._longest_hold = 0.0
         self._clearance = math.inf
-        self._problem: Problem | None = None
+        self._problems: dict[str, Problem] = {}
 
-    def record(self, output: Output, solve_time: float) -> Problem | None:
-        """Add a step, and return what is wrong in it."""
-        result, problem = output.result, output.fault.problem if output.fault else None
+    def record(self, output: Output, solve_time: float) -> list[Problem]:
+        """Add a step, and return what is worth a line in the log."""
+        result, problems = output.result, []
         self._statuses[result.status] += 1
         self._total_time += solve_time
         self._worst_time = max(self._worst_time, solve_time)
-        if output.command:
-            self._clearance = min(self._clearance, result.min_clearance)
-        if not problem:
-            if result.min_clearance < 0:
-                problem = _CONTACT
-            elif result.status is Status.INFEASIBLE:
-                problem = _INFEASIBLE
-            elif result.stuck:
-                problem = _STUCK
-        if problem and _level(problem) >= _level(self._problem):
-            self._problem = problem
-        return problem
+        self._longest_hold = max(self._longest_hold, output.held)
+        if output.held > self._supervisor.config.longest_hold + 1e-6:
+            problems.append(self._overrun(output.held))
+        if output.fault:
+            problems.append(output.fault.problem)
+        elif result.min_clearance < 0:
+            problems.append(_CONTACT)
+        elif result.status is Status.INFEASIBLE:
+            problems.append(_INFEASIBLE)
+        elif result.stuck:
+            problems.append(_STUCK)
+        for problem in problems:
+            self._problems[problem.cause] = problem
+        if not output.command:  # waiting a moment for the first odometry is no news
+            return []
+        self._clearance = min(self._clearance, result.min_clearance)
+        return [problem for problem in problems if problem.cause != STOPPING.cause]
 
     def report(self, now: float, wall: float) -> Report:
         """Sum up the steps since the last report, as for an active filter, and start afresh."""
         supervisor, steps = self._supervisor, self._statuses.total()
-        values = {}
+        values = {'barrier': supervisor.config.barrier_in_use}
         for feed, before in zip(supervisor.feeds, self._counts, strict=True):
             rate = (feed.count - before) / max(wall - self._start, 1e-3)
             latest = feed.time if feed.time > -math.inf else feed.arrival
@@ -81,18 +98,24 @@ class Health:
             )
         values['mean solve time (us)'] = f'{1e6 * self._total_time / (steps or 1):.1f}'
         values['worst solve time (us)'] = f'{1e6 * self._worst_time:.1f}'
+        values['longest hold (ms)'] = f'{1e3 * self._longest_hold:.1f}'
+        values['overruns so far'] = str(self._overruns)
         known = self._clearance < math.inf
         values['least clearance (m)'] = f'{self._clearance:.4f}' if known else 'unknown'
-        values['stuck'] = str(self._problem is _STUCK).lower()
+        values['stuck'] = str(_STUCK.cause in self._problems).lower()
 
         fault = supervisor.fault(now)
-        problem = max(fault.problem if fault else None, self._problem, key=_level)
+        problems = {fault.cause: fault.problem} if fault else {}
+        problems = {**problems, **self._problems, **problems}
         self._begin(wall)
-        if not now:
-            text = 'use_sim_time is set but /clock is at zero. Start the simulator, or unset it'
-            return Report(Level.ERROR, text, values)
-        return Report(_level(problem), problem.text if problem else 'filtering', values)
+        return Report(list(problems.values()) if now else [_NO_CLOCK], values)
 
-
-def _level(problem: Problem | None) -> Level:
-    return problem.level if problem else Level.OK
+    def _overrun(self, held: float) -> Problem:
+        self._overruns += 1
+        return Problem(
+            'overrun',
+            f'overrun: an output was held for {1e3 * held:.0f} ms, over the two control periods '
+            f'({1e3 * self._supervisor.config.longest_hold:g} ms) for which it is safe. Lighten '
+            "the computer's load, publish /clock faster if simulating, or raise control_period",
+            Level.WARN,
+        )

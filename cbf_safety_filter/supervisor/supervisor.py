@@ -17,7 +17,7 @@ from .stuck import StuckDetector
 LINGER = 1.0
 """Zero is published for this long, in s, before falling silent."""
 
-_STOPPING = Fault(Status.STALE_COMMAND, 'stopping', 'braking to rest before the filter stops')
+STOPPING = Fault(Status.STALE_COMMAND, 'stopping', 'braking to rest before the filter stops')
 
 
 class Output(NamedTuple):
@@ -29,6 +29,8 @@ class Output(NamedTuple):
     nominal: Vector
     """The planner's command as it is filtered; zero while it is stale or invalid."""
     fault: Fault | None
+    held: float = 0.0
+    """For how long the command before this one stood, in s."""
 
 
 class Supervisor:
@@ -49,6 +51,7 @@ class Supervisor:
         self._command = Command(0.0, ZERO)
         self._deadline: float | None = None
         self._silent = False
+        self._held_since: float | None = None
 
     def reconfigure(self, robot: Robot) -> None:
         """Change the world and the limits, keeping the state and the live obstacles."""
@@ -68,7 +71,7 @@ class Supervisor:
         self.commands.forget()
         self.robot.motion.known &= self.odom.fault(now) is None
         self._rest.reset()
-        self._deadline, self._silent = None, False
+        self._deadline, self._silent, self._held_since = None, False, None
 
     def on_odometry(self, now: float, odometry: Odometry) -> None:
         """Take an odometry message."""
@@ -82,7 +85,7 @@ class Supervisor:
     def on_command(self, now: float, command: Command) -> None:
         """Take a nominal command. Call `step` next to answer it."""
         self._follow_clock(now)
-        self._silent = False
+        self._silent &= self._deadline is not None
         if self.commands.admit(now, command.stamp):
             self._command = command
             self._check_command((*command.linear, *command.angular))
@@ -93,16 +96,17 @@ class Supervisor:
         if not self.obstacles.admit(now, stamp):
             return
         if frame and frame.lstrip('/') != self.config.frame_id:
-            self.on_invalid(
-                now, self.obstacles, f"its frame is '{frame}', not '{self.config.frame_id}'"
-            )
+            self._refuse(self.obstacles, f"its frame is '{frame}', not '{self.config.frame_id}'")
         else:
             self._set_live(live)
 
     def on_invalid(self, now: float, feed: Feed, problem: str) -> None:
         """Take a message that could not be read."""
         self._follow_clock(now)
-        feed.arrival = now
+        feed.tally(now)
+        self._refuse(feed, problem)
+
+    def _refuse(self, feed: Feed, problem: str) -> None:
         status = Status.STALE_OBSTACLES if feed is self.obstacles else Status.INVALID_INPUT
         feed.refuse(f'is invalid: {problem}. Check its publisher', status)
 
@@ -142,19 +146,22 @@ class Supervisor:
         nominal: Vector = ZERO[: self.config.dimension]
         if not motion.known:
             return Output(None, self._idle(now, fault), nominal, fault)
+        held = 0.0 if self._held_since is None else now - self._held_since
         motion.advance(now)
         if not fault or not self._command_fault(now):
             nominal = motion.nominal(self._command)
         if fault:
             result = self._idle(now, fault) if self._has_stopped(now) else self._brake(now, fault)
-            return Output(self._send(now, result.u.tolist()), result, nominal, fault)
+            return Output(self._send(now, result.u.tolist()), result, nominal, fault, held)
         self._rest.reset()
         result = self._follow(now, nominal)
-        return Output(self._send(now, result.u.tolist(), self._command), result, nominal, None)
+        return Output(
+            self._send(now, result.u.tolist(), self._command), result, nominal, None, held
+        )
 
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""
-        command = _STOPPING if self._deadline is not None else self._command_fault(now)
+        command = STOPPING if self._deadline is not None else self._command_fault(now)
         return (
             self.odom.fault(now)
             or (command if command and command.status is Status.INVALID_INPUT else None)
@@ -237,6 +244,7 @@ class Supervisor:
         return self._silent or rest.since is not None
 
     def _send(self, now: float, u: Vector, followed: Command | None = None) -> Command:
+        self._held_since = None if self._silent else now
         self.robot.motion.record(now, u)
         return self.robot.motion.outgoing(now, u, followed)
 
@@ -249,6 +257,7 @@ class Supervisor:
         self._rest.reset()
         self.stuck.reset()
         self._obstacle_time += jump
+        self._held_since = None
         if self._deadline is not None:
             self._deadline += jump
         for feed in self.feeds:

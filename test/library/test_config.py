@@ -186,3 +186,79 @@ def test_the_manual_lists_every_parameter_with_its_default():
     for name, (_, default) in PARAMETERS.items():
         shown = 'unset' if default is None else str(default).lower()
         assert re.search(rf'^\| `{name}` \| `?{re.escape(shown)}`? \|', manual, re.MULTILINE), name
+
+
+def stored(tmp_path, *sources):
+    """The configuration of a node that is given CLEAN, and then files' texts and overrides."""
+    arguments = []
+    for i, source in enumerate((CLEAN, *sources)):
+        if ':=' in source:
+            arguments.append(('-p', source))
+        else:
+            (path := tmp_path / f'{i}.yaml').write_text(source)
+            arguments.append(('--params-file', str(path)))
+    store = ParameterStore(arguments, '/cbf_safety_filter')
+    store.load()
+    return validate(store.values, store.name)
+
+
+@pytest.mark.parametrize('node', ['/**', '**', '/*', '/cbf_safety_filter', '/cbf_*', '/**/*filter'])
+def test_overrides_and_sections_that_rcl_refuses_are_applied(tmp_path, node):
+    assert stored(tmp_path, f'{node}:max_speed:=0.5').max_speed == 0.5
+    both = CLEAN.replace('/**', '/**/cbf_safety_filter')
+    both += f'"{node}": {{ros__parameters: {{max_accel: 0.5}}}}'
+    assert stored(tmp_path, both).max_accel == 0.5
+
+
+@pytest.mark.parametrize(
+    ('source', 'ignored'),
+    [
+        ('qos_overrides./odom.subscription.depth:=5', 1),
+        (
+            'cbf_safety_filter: {ros__parameters: {qos_overrides: {/tf: {publisher: {depth: 1}}}}}',
+            1,
+        ),
+        ('robot_name:=r2', 1),
+        ('robot_description:=<robot a="b: [c"/>', 1),
+        (HEAD + '    {wheel_radius: 0.1, odom_frame: odom, base_frame_id: b, odom_topic: o}', 4),
+        (HEAD + '    {bond_heartbeat_period: 0.1, transform_tolerance: 1, map: {size: 3}}', 3),
+        (OTHER, 0),
+        ('velocity_smoother: {ros__parameters: {max_accel: [2.5, 0, 3.2]}}', 0),
+        (CLEAN.replace('/**', '/robot2/cbf_safety_filter').replace('2.0', '9'), 0),
+    ],
+)
+def test_what_is_plainly_not_ours_is_passed_over(tmp_path, source, ignored):
+    config = stored(tmp_path, source)
+    assert config == stored(tmp_path)
+    assert len(config.ignored) == ignored
+
+
+@pytest.mark.parametrize(
+    ('source', 'message'),
+    [
+        ('/robot2/cbf_safety_filter:max_speed:=0.5', 'is not this node'),
+        ('cbf_safety_fliter:max_speed:=0.5', 'is not this node'),
+        *((f'{name}:=1', "mean 'max_speed'") for name in ('maxSpeed', 'max_vel_x', 'speed_limit')),
+        *((f'{name}:=1', "mean 'max_accel'") for name in ('max_acel', 'max_acceleration')),
+        ('margin:=1', "mean 'safety_margin'"),
+        ('dealy:=1', "mean 'delay'"),
+        ('use_simtime:=true', "mean 'use_sim_time'"),
+        (f'{HEAD}    obstacels: {{crate: {PILLAR}}}', "mean 'obstacles'"),
+        (f'{HEAD}    crate: {PILLAR}', "indent it under 'obstacles:'"),
+        (f'{HEAD}    keep_in: true', "indent it under 'obstacles:'"),
+        ('cbf_safety_filter: {ros__parameters: {robot_name: r2}}', 'is not a parameter'),
+        ('safety_filter: {ros__parameters: {max_speed: 1}}', 'has no section'),
+        (CLEAN.replace('/**', 'guard'), 'has no section'),
+        ('max_speed: 1\n' + OTHER, 'has no section'),
+    ],
+)
+def test_a_near_miss_is_still_refused(tmp_path, source, message):
+    with pytest.raises(ConfigError, match=message):
+        stored(tmp_path, source)
+
+
+def test_other_nodes_files_alone_leave_the_world_empty(tmp_path):
+    (path := tmp_path / 'other.yaml').write_text(OTHER)
+    store = ParameterStore([('--params-file', str(path)), ('-p', 'autostart:=true')], '/a')
+    with pytest.raises(ConfigError, match='sections found: planner'):
+        store.load()

@@ -11,7 +11,7 @@ from cbf_safety_filter import LiveObstacle, Status
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
 from cbf_safety_filter.supervisor import Command, Level, Odometry, Supervisor
-from cbf_safety_filter.supervisor.health import Health
+from cbf_safety_filter.supervisor.health import Health, verdict
 from cbf_safety_filter.world.live import live_pieces
 
 T = 0.02
@@ -175,7 +175,7 @@ def test_a_clock_at_zero_gives_no_output():
     supervisor.on_odometry(0, Odometry(0, ZERO))
     supervisor.on_command(0, Command(0, (1, 0, 0)))
     assert supervisor.step(0) is None
-    assert '/clock' in Health(supervisor, 0).report(0, 1).message
+    assert '/clock' in Health(supervisor, 0).report(0, 1).problems[0].text
 
 
 def test_a_paused_clock_ages_nothing_but_a_dead_one_stops_the_output():
@@ -246,7 +246,8 @@ def test_health_reports_rates_shares_and_the_worst_problem():
     health = Health(loop.supervisor, 0)
     for output in loop.run(0.2, changed(frame='map')) + loop.run(0.8):
         health.record(output, 1e-5)
-    level, message, values = health.report(loop.now, 1)
+    problems, values = health.report(loop.now, 1)
+    level, message = verdict(problems)
     assert (level, "frame 'map'" in message) == (Level.ERROR, True)
     assert (values['odom rate (Hz)'], values['NOMINAL share (%)']) == ('50.0', '80.0')
-    assert health.report(loop.now, 2).level == Level.OK
+    assert verdict(health.report(loop.now, 2).problems) == (Level.OK, 'filtering')

@@ -1,3 +1,4 @@
+import os
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from itertools import count
@@ -28,20 +29,21 @@ class World:
 
         return self._stack.enter_context(closing(Rig(*arguments, **options)))
 
-    def process(self, *command):
+    def process(self, *command, **options):
         from rig import Process
 
-        process = Process(command, self.folder / f'{next(self._numbers)}.log')
+        process = Process(command, self.folder / f'{next(self._numbers)}.log', **options)
         self._stack.callback(lambda: print(process.log))
         return self._stack.enter_context(closing(process))
 
-    def filter(self, *arguments, file=None, autostart=True, command=None, **changes):
+    def filter(self, *arguments, file=None, autostart=True, command=None, env=None, **changes):
         from rig import EXECUTABLES
 
         file = file or write(self.folder / f'{next(self._numbers)}.yaml', limited(**changes))
         return self.process(
             *(command or [EXECUTABLES / 'safety_filter_node']),
             *('--ros-args', '--params-file', file, '-p', f'autostart:={autostart}', *arguments),
+            env=env and {**os.environ, **env},
         )
 
 

@@ -1,11 +1,15 @@
 import math
+import signal
 import time
 
 import pytest
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist
+from rclpy.serialization import serialize_message
 from rig import wait
 from rosgraph_msgs.msg import Clock
 
+from benchmarks.stepped_clock import SteppedClock
 from cbf_safety_filter import Status
 from cbf_safety_filter.basics.messages import seconds
 
@@ -73,14 +77,14 @@ def test_a_publisher_of_the_wrong_type_is_named(world):
 class Simulator:
     def __init__(self, rig):
         self.time, self.step = 0.0, 0.0
-        self._publisher = rig.node.create_publisher(Clock, '/clock', 1)
-        rig.clock, rig.on_tick = lambda: self.time, self._tick
+        self.publisher = rig.node.create_publisher(Clock, '/clock', 1)
+        rig.clock, rig.on_tick = lambda: self.time, self.tick
 
-    def _tick(self, rig):
+    def tick(self, rig):
         self.time += self.step
         message = Clock()
         message.clock.sec, message.clock.nanosec = divmod(round(self.time * 1e9), 10**9)
-        self._publisher.publish(message)
+        self.publisher.publish(message)
 
 
 @pytest.mark.usefixtures('each_executor')
@@ -112,3 +116,56 @@ def test_simulated_time_at_zero_paused_and_jumping_back(world):
     simulator.step = 0
     assert node.stop() == 0
     wait(lambda: not rig.u.any())
+
+
+@pytest.mark.usefixtures('each_executor')
+def test_a_truncated_message_is_invalid_input_and_ends_nothing(world):
+    node, rig = world.filter(use_sim_time=True), world.rig()
+    simulator = Simulator(rig)
+    simulator.time, simulator.step = 100.0, 0.02
+    rig.frozen, rig.command = True, (0, 0)
+    for publisher, name, off in (rig.odom, 'odometry', False), (rig.commands, 'command', None):
+        rig.next_status(Status.NOMINAL)
+        good = getattr(rig, name)
+        setattr(rig, name, off)
+
+        def tick(rig, publisher=publisher):
+            simulator.publisher.publish(bytes([0, 1, 0, 0, 1]))
+            simulator.tick(rig)
+            publisher.publish(serialize_message(publisher.msg_type())[:24])
+
+        rig.on_tick = tick
+        rig.next_status(Status.INVALID_INPUT)
+        node.wait_for_log(f'{publisher.topic} is invalid: the message is cut short')
+        rig.on_tick = simulator.tick
+        setattr(rig, name, good)
+    rig.next_status(Status.NOMINAL)
+    assert node.stop() == 0
+
+
+def test_an_overrun_is_reported(world):
+    node, rig = world.filter(), world.rig()
+    rig.frozen, rig.command = True, (0, 0)
+    rig.next_status(Status.NOMINAL)
+    node.popen.send_signal(signal.SIGSTOP)
+    time.sleep(0.2)
+    node.popen.send_signal(signal.SIGCONT)
+    level, values = rig.next_diagnostic('overrun: an output was held')
+    assert level >= 1
+    assert int(values['overruns so far']) >= 1
+    node.wait_for_log('overrun: an output was held')
+
+
+@pytest.mark.parametrize('step', [-5.0, 5.0])
+def test_a_step_of_the_system_clock_does_not_disturb_a_brake(world, step):
+    clock = SteppedClock(world.folder)
+    world.filter(env=clock.environment, stamped=False, max_accel=0.5)
+    rig = world.rig(stamped=False)
+    rig.spoil_odometry = setting('header.stamp', Time())
+    rig.cruise()
+    rig.command = None
+    rig.next_status(Status.STALE_COMMAND)
+    rig.odometry = False
+    clock.step(step)
+    rig.wait_for_rest(0.2)
+    assert abs(seconds(rig.statuses[-1].header.stamp) - time.time() - step) < 4

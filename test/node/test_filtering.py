@@ -13,6 +13,7 @@ from scenes import FAR_AWAY, PAPER, toward
 
 from cbf_safety_filter import Status
 from cbf_safety_filter.basics.messages import set_xyz, xyz
+from cbf_safety_filter.ros.topic import LATCHED
 
 
 def test_the_message_has_the_constants_of_status():
@@ -167,3 +168,15 @@ def test_two_robots_swap_places(world):
         rig.command = toward(goal)
     wait(arrived, 90, what='the swap')
     assert min(gaps) > 0.4
+
+
+def test_a_list_that_was_latched_before_the_start_is_heard(world):
+    rig = world.rig()
+    post = Obstacle(radius=0.5)
+    post.center.x = 3.0
+    rig.node.create_publisher(ObstacleArray, 'obstacles', LATCHED).publish(
+        ObstacleArray(obstacles=[post])
+    )
+    world.filter(live_obstacles=True, obstacles={}, obstacle_timeout=60.0)
+    rig.frozen, rig.command = True, (0, 0)
+    assert rig.next_status(Status.NOMINAL).min_clearance == pytest.approx(2.3)

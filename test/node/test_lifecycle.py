@@ -3,6 +3,9 @@ import sys
 
 import checks
 import pytest
+from cbf_safety_filter.msg import ObstacleArray
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from rig import wait
 from scenes import PAPER, limited, write
 
@@ -95,3 +98,32 @@ def test_deactivation_ends_even_if_the_robot_never_slows(world):
     rig.next_status(Status.NOMINAL)
     assert rig.transition('deactivate')
     wait(lambda: any(m.accel.linear.x > 1 for m in rig.safe) and not rig.u.any())
+
+
+@pytest.mark.usefixtures('each_executor')
+@pytest.mark.parametrize('slow', ['ros.node.make_robot', 'ros.wire.obstacles'])
+def test_work_that_never_ends_holds_up_no_step(world, slow):
+    trigger, module = world.folder / 'trigger', slow.rpartition('.')[0]
+    code = f"""
+import os, sys
+import cbf_safety_filter.{module}
+from cbf_safety_filter.ros.main import main
+def endless(*arguments, original=cbf_safety_filter.{slow}, **options):
+    if os.path.exists({str(trigger)!r}):
+        print('busy', flush=True)
+        while True:
+            pass
+    return original(*arguments, **options)
+cbf_safety_filter.{slow} = endless
+sys.exit(main())
+"""
+    node = world.filter(command=[sys.executable, '-c', code], live_obstacles=True)
+    rig = world.rig()
+    publisher = rig.node.create_publisher(ObstacleArray, 'obstacles', 1)
+    rig.on_tick = lambda _: publisher.publish(ObstacleArray())
+    rig.cruise()
+    trigger.touch()
+    rig.request(SetParameters, parameters=[Parameter('max_speed', value=1.4).to_parameter_msg()])
+    node.wait_for_log('busy')
+    rig.command = None
+    rig.wait_for_rest(0.1)

@@ -12,8 +12,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from cbf_safety_filter import Status
 from cbf_safety_filter.offline.cli import main
-from cbf_safety_filter.ros.markers import LATCHED
 from cbf_safety_filter.ros.rqt_layout import layout
+from cbf_safety_filter.ros.topic import LATCHED
 
 
 def watch(rig, qos):

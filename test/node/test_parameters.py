@@ -2,13 +2,21 @@ import json
 
 import pytest
 from cbf_safety_filter.msg import FilterInfo
-from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
+from rcl_interfaces.msg import Parameter, ParameterValue
+from rcl_interfaces.srv import (
+    DescribeParameters,
+    GetParameters,
+    GetParameterTypes,
+    ListParameters,
+    SetParameters,
+    SetParametersAtomically,
+)
 from rig import NAME, wait
 from scenes import FAR_AWAY
 
 from cbf_safety_filter import SafetyFilter, Status
 from cbf_safety_filter.config.parameters import PARAMETERS
-from cbf_safety_filter.ros.markers import LATCHED
+from cbf_safety_filter.ros.topic import LATCHED
 
 
 def standing(world, **options):
@@ -107,3 +115,24 @@ def test_a_large_world_is_still_filtered_during_a_change(world):
     assert rig.set({'robot_radius': 1.0}).successful
     clearance_becomes(rig, 48)
     assert sum(m.min_clearance > 48.5 for m in rig.statuses[before:]) >= 3
+
+
+def test_what_ros2_param_sends_as_text_is_understood(world):
+    rig = standing(world)
+    change = {'max_speed': 'None', 'alpha0': '1e-06', 'obstacles.pillar.center': '[4, 0.0]'}
+    assert rig.set(change).successful
+    assert [v.type for v in rig.call(GetParameters, names=list(change)).values] == [0, 3, 8]
+    assert not rig.set({'max_accel': 'fast'}).successful
+
+
+def test_no_request_ends_the_node(world):
+    rig = standing(world)
+    assert list(rig.call(GetParameterTypes, names=['nothing', 'max_speed', '']).types) == [0, 3, 0]
+    odd = [Parameter(name='max_speed', value=ParameterValue(type=99))]
+    assert not rig.call(SetParameters, parameters=odd).results[0].successful
+    assert not rig.call(SetParametersAtomically, parameters=odd).result.successful
+    assert not rig.set({'': 1.0}).successful
+    assert not rig.set({'obstacles.pillar.center': [b'a', b'b']}).successful
+    assert len(rig.call(DescribeParameters, names=['nothing']).descriptors) == 1
+    assert not rig.call(ListParameters, prefixes=['?'], depth=2**63).result.names
+    rig.next_status(Status.NOMINAL)

@@ -1,13 +1,19 @@
+"""The readers of serialised messages, held to rclpy's."""
+
 import struct
 from itertools import product
 
 import numpy as np
-from geometry_msgs.msg import Accel, AccelStamped
+import pytest
+from cbf_safety_filter.msg import Obstacle, ObstacleArray
+from geometry_msgs.msg import AccelStamped
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 
-from cbf_safety_filter.basics.messages import set_xyz
-from cbf_safety_filter.ros import messages, wire
+from cbf_safety_filter import LiveObstacle
+from cbf_safety_filter.basics.messages import seconds, set_xyz, xyz
+from cbf_safety_filter.ros import wire
+from cbf_safety_filter.world.live import live_pieces
 
 
 def test_every_alignment_is_read_and_written_as_by_rclpy():
@@ -17,22 +23,44 @@ def test_every_alignment_is_read_and_written_as_by_rclpy():
         odometry.header = header = command.header
         header.frame_id, header.stamp.sec, header.stamp.nanosec = 'f' * length, 2**31 - 1, 5000
         pose, twist, accel = odometry.pose.pose, odometry.twist.twist, command.accel
-        for part in (
-            pose.position,
-            pose.orientation,
-            twist.linear,
-            twist.angular,
-            accel.linear,
-            accel.angular,
-        ):
+        parts = pose.position, twist.linear, twist.angular, pose.orientation
+        for part in *parts, accel.linear, accel.angular:
             set_xyz(part, rng.normal(size=3).tolist())
-        assert wire.odometry(serialize_message(odometry)) == messages.read_odometry(odometry)
-        for message in command, accel:
-            data = serialize_message(message)
-            stamped, content = not isinstance(message, Accel), messages.read_command(message)
-            assert wire.command(data, stamped) == content
+        stamp, frame = seconds(header.stamp), header.frame_id
+        assert wire.odometry(serialize_message(odometry)) == (
+            *(stamp, *map(xyz, parts[:3]), (*xyz(pose.orientation), 1)),
+            *(frame, odometry.child_frame_id),
+        )
+        for message, stamped in (command, True), (accel, False):
+            content = wire.command(serialize_message(message), stamped)
+            assert content == (
+                stamp * stamped,
+                xyz(accel.linear),
+                xyz(accel.angular),
+                frame * stamped,
+            )
             written = wire.serialised(content, (2**31 - 1) * 10**9 + 5000, stamped)
             assert deserialize_message(written, type(message)) == message
+
+
+@pytest.mark.parametrize('dimension', [2, 3])
+def test_obstacles_are_read_as_the_library_takes_them(dimension):
+    rng = np.random.default_rng(0)
+    for length, count in product(range(9), (0, 1, 5)):
+        message, expected = ObstacleArray(), []
+        message.header.frame_id = 'f' * length
+        for i in range(count):
+            center, velocity = rng.normal(size=(2, 3)).tolist()
+            message.obstacles.append(obstacle := Obstacle(type=i % 2, radius=0.5 + i))
+            set_xyz(obstacle.center, center)
+            set_xyz(obstacle.velocity, velocity)
+            span = 2 if obstacle.type == Obstacle.CIRCLE else 3
+            expected.append(LiveObstacle(center[:span], obstacle.radius, velocity))
+        _, frame, pieces = wire.obstacles(serialize_message(message), dimension)
+        assert (frame, pieces.tobytes()) == (
+            'f' * length,
+            live_pieces(expected, dimension).tobytes(),
+        )
 
 
 def test_a_big_endian_sender_is_understood():
@@ -40,3 +68,18 @@ def test_a_big_endian_sender_is_understood():
         (1, 2, 3),
         (4, 5, 6),
     )
+
+
+@pytest.mark.parametrize(
+    ('message', 'read'),
+    [
+        (Odometry(), wire.odometry),
+        (AccelStamped(), lambda data: wire.command(data, True)),
+        (ObstacleArray(obstacles=[Obstacle()] * 3), lambda data: wire.obstacles(data, 2)),
+    ],
+)
+def test_every_truncation_is_refused(message, read):
+    data = serialize_message(message)
+    for length in range(len(data)):
+        with pytest.raises(ValueError, match=r'cut short|not in plain CDR'):
+            read(data[:length])

@@ -1,0 +1,83 @@
+"""One input topic: its subscriptions, and what the ROS graph says of its publishers."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from ..supervisor import Problem
+from ..supervisor.feed import Feed
+from .lanes import Lane
+
+INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Best effort hears every kind of publisher, and a depth of one keeps a burst from queueing."""
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class Topic:
+    """Passes serialised messages to `on_message`, on the given lane."""
+
+    def __init__(
+        self, node: Any, feed: Feed, kind: Any, lane: Lane, on_message: Callable[[bytes], None]
+    ) -> None:
+        self.may_be_latched = False
+        """Whether to ask a latching publisher for what it sent before we listened."""
+        self._node = node
+        self._feed = feed
+        self._kind = kind
+        self._lane = lane
+        self._on_message = on_message
+        self._subscriptions: list[Any] = []
+        self._unpaired: tuple[bool, bytes] | None = None
+        self._subscribe(INPUT_QOS)
+
+    def destroy(self) -> None:
+        """Remove the subscriptions from the node."""
+        for subscription in self._subscriptions:
+            self._node.destroy_subscription(subscription)
+        self._lane.refresh()
+
+    def inspect_publishers(self) -> list[Problem]:
+        """Adapt to the publishers that there are now, and return what is wrong with them."""
+        topic = self._subscriptions[0].topic_name
+        expected = f'{self._kind.__module__.partition(".")[0]}/msg/{self._kind.__name__}'
+        publishers = self._node.get_publishers_info_by_topic(topic)
+        fitting = [publisher for publisher in publishers if publisher.topic_type == expected]
+        # Asking at all times would make every ordinary publisher warn of an incompatible QoS.
+        if self.may_be_latched and len(self._subscriptions) == 1 and any(map(_latches, fitting)):
+            self._subscribe(LATCHED)
+        return [_wrong_type(p, topic, expected) for p in publishers if p.topic_type != expected]
+
+    def _subscribe(self, qos: Any) -> None:
+        callback = partial(self._on_data, qos is LATCHED)
+        options = {'raw': True, 'callback_group': self._lane.group}
+        self._subscriptions.append(
+            self._node.create_subscription(self._kind, self._feed.topic, callback, qos, **options)
+        )
+        self._lane.refresh()
+
+    def _on_data(self, latched: bool, data: bytes) -> None:
+        if self.may_be_latched:  # both subscriptions may bring the same message
+            if self._unpaired == (not latched, data):
+                self._unpaired = None
+                return
+            self._unpaired = latched, data
+        self._on_message(data)
+
+
+def _latches(publisher: Any) -> bool:
+    qos = publisher.qos_profile
+    return bool((qos.durability, qos.reliability) == (LATCHED.durability, LATCHED.reliability))
+
+
+def _wrong_type(publisher: Any, topic: str, expected: str) -> Problem:
+    fix = 'Publish that type'
+    if publisher.topic_type.removesuffix('Stamped') == expected.removesuffix('Stamped'):
+        fix += ", or change the parameter 'stamped'"
+    return Problem(
+        f'{topic} type',
+        f'{publisher.node_name} publishes the wrong type on {topic}: {publisher.topic_type}, '
+        f'where the filter hears only {expected}. {fix}',
+    )
