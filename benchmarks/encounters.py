@@ -6,7 +6,8 @@ import numpy as np
 
 from cbf_safety_filter import LiveObstacle, SafetyFilter, Status
 
-from .episodes import Robot, clearance
+from .episodes import Robot
+from .judge import clearance
 from .worlds import follower, random_robot
 
 KINDS = ('head-on', 'crossing', 'faster', 'crowd')
@@ -45,7 +46,7 @@ def encounter(seed: int, kind: str) -> dict[str, float]:
         p, v = robot.at(k * T)
         result = safety.step(p, v, planner(k * T, p, v))
         infeasible += result.status == Status.INFEASIBLE
-        robot.apply(k * T + world['delay'], result.u)
+        robot.apply(k * T + world['delay'], result.u.tolist())
 
     times = np.arange(0, steps * T, T / 4)
     path = np.array([robot.at(t)[0] for t in times])
@@ -53,5 +54,6 @@ def encounter(seed: int, kind: str) -> dict[str, float]:
     return {
         'clearance': gaps.min() - RADIUS - world['robot_radius'],
         'static clearance': clearance(world, path),
+        'steps': steps,
         'infeasible': infeasible,
     }

@@ -10,37 +10,38 @@ from pathlib import Path
 import numpy as np
 
 from .encounters import KINDS, encounter
-from .episodes import Parameters, run, run_jittered
+from .episodes import run, run_jittered
+from .judge import Parameters
+from .rough import as_advised, run_rough
 from .timing import heading, row
 from .worlds import BARN_ROBOT, barn_route, barn_world, follower, scenario
 
 DURATION = 15.0
-NOISE = (0.005, 0.01)
-DELAY_JITTER = 0.005
 
 CONDITIONS = {
-    'exact': '`stopping`',
-    'jitter': '`stopping`, timer jitter',
-    'noise': '`stopping`, noise and jitter',
-    'noise, 5 cm': '`stopping`, noise and jitter, 5 cm margin',
-    'clamped': 'clamped `hocbf`',
+    'exact': ('exact', 1),
+    'jitter': ('timer jitter', 1 / 50),
+    'rough': ('rough', 1 / 10),
+    'rough, no max_push': ('rough, `max_push` left at 0', 1 / 100),
+    'clamped': ('exact, clamped `hocbf`', 1 / 100),
 }
+"""The label of each, and its share of the episodes."""
 
 
-def episode(condition: str, kind: str, seed: int, record: Parameters | None) -> dict[str, float]:
-    """Run and judge one episode."""
-    world, start, planner = scenario(seed, kind, record)
+def episode(condition: str, seed: int, barn: Sequence[Parameters]) -> dict[str, float]:
+    """Run and judge one episode. Worlds of each kind take turns."""
+    kind = ('circles', 'shapes', 'barn')[seed // 3 % (3 if barn else 2)]
+    world, start, planner = scenario(seed, kind, barn[seed % len(barn)] if kind == 'barn' else None)
     rng = np.random.default_rng(seed)
-    if condition == 'noise, 5 cm':
-        world['safety_margin'] = 0.05
+    if condition.startswith('rough'):
+        if kind == 'barn':  # its paths leave no room for a wider margin around a large robot
+            world['robot_radius'] /= 2
+        settings = {**as_advised(world), **({} if condition == 'rough' else {'max_push': 0})}
+        return run_rough(world, settings, start, planner, DURATION, rng)
     if condition == 'jitter':
-        outcome = run_jittered(world, start, planner, DURATION, rng)
-    elif condition.startswith('noise'):
-        outcome = run_jittered(world, start, planner, DURATION, rng, NOISE, DELAY_JITTER)
-    else:
-        mode = 'filtered' if condition == 'exact' else 'clamped'
-        outcome = run(world, start, planner, DURATION, mode=mode)
-    return outcome.judge(world)
+        return run_jittered(world, start, planner, DURATION, rng).judge(world)
+    mode = 'filtered' if condition == 'exact' else 'clamped'
+    return run(world, start, planner, DURATION, mode=mode).judge(world)
 
 
 def follow(mode: str, record: Parameters) -> dict[str, float]:
@@ -56,9 +57,9 @@ def column(verdicts: Sequence[dict[str, float]], name: str) -> 'np.typing.NDArra
 
 
 def tally(verdicts: Sequence[dict[str, float]]) -> list[object]:
-    """Episodes; those with a collision; those with an infeasible step; the least clearance."""
+    """Episodes; those with a collision; the share of infeasible steps; the least clearance."""
     clearances = column(verdicts, 'clearance')
-    infeasible = (column(verdicts, 'infeasible') > 0).sum()
+    infeasible = float(100 * column(verdicts, 'infeasible').sum() / column(verdicts, 'steps').sum())
     return [len(verdicts), (clearances < 0).sum(), infeasible, f'{1000 * clearances.min():.1f}']
 
 
@@ -66,25 +67,24 @@ def main() -> None:
     """Print the tables of docs/guarantee.md."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--barn', type=Path, help="BARN's worlds.jsonl")
-    parser.add_argument('--episodes', type=int, default=4000, help='for each kind of world')
+    parser.add_argument('--episodes', type=int, default=100_000, help='exact ones; others scale')
+    parser.add_argument('--only', nargs='+', choices=[*CONDITIONS, 'follower', 'moving'])
+    parser.add_argument('--jobs', type=int, help='processes (default: one for each core)')
     options = parser.parse_args()
     barn = list(map(json.loads, options.barn.read_text().splitlines())) if options.barn else []
-    columns = 'episodes', 'collided', 'had an infeasible step', 'least clearance (mm)'
+    wanted = options.only or [*CONDITIONS, 'follower', 'moving']
+    columns = 'episodes', 'collided', 'infeasible steps (%)', 'least clearance (mm)'
 
-    with Pool() as pool:
-        heading('filter', 'worlds', *columns, 'over max_accel', 'over max_speed')
-        for condition, label in CONDITIONS.items():
-            for kind in ['circles', 'shapes'] + ['barn'] * bool(barn):
-                seeds = range(options.episodes // (1 if condition == 'exact' else 8))
-                jobs = [(s, barn[s % len(barn)] if kind == 'barn' else None) for s in seeds]
-                verdicts = pool.starmap(partial(episode, condition, kind), jobs)
-                rounding = 1e-9 if condition == 'clamped' else 0
-                over = (
-                    (column(verdicts, name) > 1 + rounding).sum() for name in ('accel', 'speed')
-                )
-                row(label, kind, *tally(verdicts), *over)
+    with Pool(options.jobs) as pool:
+        heading('robot', *columns, 'top speed / max_speed')
+        for condition, (label, share) in CONDITIONS.items():
+            if condition in wanted:
+                seeds = range(max(round(options.episodes * share), 1))
+                verdicts = pool.map(partial(episode, condition, barn=barn), seeds, 500)
+                assert column(verdicts, 'accel').max() <= 1 + 1e-9 * (condition == 'clamped')
+                row(label, *tally(verdicts), f'{column(verdicts, "speed").max():.3f}')
 
-        if barn:
+        if barn and 'follower' in wanted:
             heading('BARN follower', *columns, 'reached the goal', 'median time (s)')
             for mode in 'unfiltered', 'filtered', 'clamped':
                 verdicts = pool.map(partial(follow, mode), barn)
@@ -92,8 +92,10 @@ def main() -> None:
                 row(mode, *tally(verdicts), np.isfinite(times).sum(), f'{np.median(times):.2f}')
 
         heading('moving obstacles', *columns, 'touched a static one')
-        for kind in KINDS:
-            verdicts = pool.map(partial(encounter, kind=kind), range(options.episodes // 16))
+        for kind in KINDS if 'moving' in wanted else ():
+            verdicts = pool.map(
+                partial(encounter, kind=kind), range(max(options.episodes // 400, 1))
+            )
             row(kind, *tally(verdicts), (column(verdicts, 'static clearance') < 0).sum())
 
 

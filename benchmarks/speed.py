@@ -17,7 +17,8 @@ from cbf_safety_filter.offline.simulate import simulate
 from cbf_safety_filter.robots.double_integrator.rows import RowBuilder
 
 from . import peers
-from .episodes import Parameters, run
+from .episodes import run
+from .judge import Parameters
 from .peers import Problem
 from .timing import Contestant, against, heading, race, row, slowest_call
 from .worlds import BARN_ROBOT, barn_route, barn_world, follower
@@ -168,8 +169,9 @@ def barn_states(record: Parameters) -> tuple[Parameters, list[Problem]]:
     follow = follower(route, 1.0)
 
     def recording(t: float, p: Any, v: Any) -> Any:
-        states.append((p, v, follow(t, p, v)))
-        return states[-1][2]
+        u = follow(t, p, v)
+        states.append((np.array(p), np.array(v), np.array(u)))
+        return u
 
     run(world, route[0], recording, 60, route[-1])
     return world, states

@@ -1,13 +1,15 @@
 """Seeded worlds, robots and planners for the safety benchmark."""
 
 import math
+from itertools import repeat
 
 import numpy as np
 from numpy.random import Generator
 
-from cbf_safety_filter.basics.vectors import Array
+from cbf_safety_filter.basics.vectors import Array, Vector
 
-from .episodes import Parameters, Planner, signed_distance
+from .episodes import Planner
+from .judge import Parameters, signed_distance
 
 PLANNERS = ('ramming', 'random', 'following')
 
@@ -87,25 +89,27 @@ def follower(route: Array, cruise: float, lookahead: float = 0.5, gain: float = 
     """Pure pursuit: steer the velocity toward the point `lookahead` further along the route."""
     lengths = np.r_[0, np.cumsum(np.linalg.norm(np.diff(route, axis=0), axis=1))]
     marks = np.arange(0, lengths[-1], 0.02)
-    points = np.column_stack([np.interp(marks, lengths, axis) for axis in route.T])
+    points = np.column_stack([np.interp(marks, lengths, axis) for axis in route.T]).tolist()
     reached = 0
 
-    def plan(t: float, p: Array, v: Array) -> Array:
+    def plan(t: float, p: Vector, v: Vector) -> Vector:
         nonlocal reached
-        reached += int(((points[reached : reached + 50] - p) ** 2).sum(axis=1).argmin())
-        way = points[min(reached + round(lookahead / 0.02), len(points) - 1)] - p
-        return np.asarray(gain * (cruise * way / max(math.hypot(*way), 0.1) - v))
+        distances = list(map(math.dist, points[reached : reached + 50], repeat(p)))
+        reached += distances.index(min(distances))
+        aim = points[min(reached + round(lookahead / 0.02), len(points) - 1)]
+        pace = cruise / max(math.dist(aim, p), 0.1)
+        return [gain * (pace * (aim[j] - p[j]) - v[j]) for j in range(len(p))]
 
     return plan
 
 
 def planner(rng: Generator, name: str, world: Parameters, route: Array) -> Planner:
     """One of PLANNERS. `route` starts where the robot does."""
-    m, push = route.shape[1], world['max_accel'] * rng.choice([1, 3, 100])
+    m, push = route.shape[1], float(world['max_accel'] * rng.choice([1, 3, 100]))
     if name == 'following':
         return follower(route, world['max_speed'])
     if name == 'random':
-        commands, dwell = push * rng.normal(size=(64, m)), rng.uniform(0.05, 3)
+        commands, dwell = (push * rng.normal(size=(64, m))).tolist(), rng.uniform(0.05, 3)
         return lambda t, p, v: commands[int(t / dwell) % 64]
 
     # Ram centres, wall ends, and polygons' corners and notches, a new one every 3 s.
@@ -114,11 +118,12 @@ def planner(rng: Generator, name: str, world: Parameters, route: Array) -> Plann
         for aim in shape.get('points') or [shape.get('center', shape.get('start'))]:
             aims.append(np.r_[aim, route[0, len(aim) :]])
     nearest = sorted(aims, key=lambda aim: math.dist(aim, route[0]))[:40]
-    targets = rng.permutation(np.array(nearest))
+    targets = rng.permutation(np.array(nearest)).tolist()
 
-    def ram(t: float, p: Array, v: Array) -> Array:
-        way = targets[int(t / 3) % len(targets)] - p
-        return np.asarray(push * way / max(math.hypot(*way), 1e-9))
+    def ram(t: float, p: Vector, v: Vector) -> Vector:
+        aim = targets[int(t / 3) % len(targets)]
+        scale = push / max(math.dist(aim, p), 1e-9)
+        return [scale * (aim[j] - p[j]) for j in range(m)]
 
     return ram
 
@@ -136,5 +141,5 @@ def scenario(
         m = 3 if seed % 4 == 0 else 2
         world, start = open_world(rng, m, all_shapes=kind == 'shapes')
         route = np.vstack([start, rng.uniform(-5, 5, (6, m))])
-    world.update(random_robot(rng))
+    world.update({name: float(value) for name, value in random_robot(rng).items()})
     return world, route[0], planner(rng, name, world, route)

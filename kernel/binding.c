@@ -199,15 +199,18 @@ static int read_vector(PyObject *object, int m, double *vector)
     return fits;
 }
 
-/* Reads (model, position, velocity, u_nom, age, hold_only): 1, 0 for unfit vectors, -1 on error. */
+/* Reads (model, position, velocity, u_nom, age, effort, allowance).
+ * Returns 1, or 0 for unfit vectors, or -1 on an error. */
 static int read_step(PyObject *const *args, Py_ssize_t count, cbf_model *model, cbf_state *state)
 {
-    if (!check_call(count, 6)) return -1;
-    if (!read_model(args[0], model) || !PyFloat_Check(args[4])) {
+    if (!check_call(count, 7)) return -1;
+    if (!read_model(args[0], model) || !PyFloat_Check(args[4]) || !PyFloat_Check(args[5]) ||
+        !PyFloat_Check(args[6])) {
         PyErr_SetString(PyExc_TypeError, "the kernel does not match the Python code: rebuild it");
         return -1;
     }
-    *state = (cbf_state){.age = PyFloat_AS_DOUBLE(args[4]), .hold_only = args[5] == Py_True};
+    *state = (cbf_state){.age = PyFloat_AS_DOUBLE(args[4]), .effort = PyFloat_AS_DOUBLE(args[5]),
+                         .allowance = PyFloat_AS_DOUBLE(args[6])};
     return read_vector(args[1], model->m, state->position) &&
            read_vector(args[2], model->m, state->velocity) &&
            read_vector(args[3], model->m, state->u_nom);
@@ -246,7 +249,8 @@ static PyObject *step(PyObject *self, PyObject *const *args, Py_ssize_t count)
     if (status >= CBF_INFEASIBLE) {
         Py_XDECREF(barriers);
         Py_XDECREF(residuals);
-        return allocated ? Py_NewRef(Py_None) : PyErr_NoMemory();
+        if (!allocated) return PyErr_NoMemory();
+        return Py_NewRef(status == CBF_INFEASIBLE ? Py_False : Py_None);
     }
     PyObject *values[] = {
         new_vector(m, out.answer.u), new_status(status), new_multipliers(q, &out.answer), barriers,
@@ -287,7 +291,7 @@ static PyMethodDef functions[] = {
      "ValueError, except that b[i] = +inf switches row i off."},
     {FUNCTION(project_batch), METH_FASTCALL, "Solve stacked problems; None if they do not fit."},
     {FUNCTION(rows), METH_FASTCALL, "Return A, b, the barrier values and the least clearance."},
-    {FUNCTION(step), METH_FASTCALL, "Return a StepResult, or None where Python must decide."},
+    {FUNCTION(step), METH_FASTCALL, "Return a StepResult, False if infeasible, or None if unsure."},
     {FUNCTION(bind_projection), METH_VARARGS, "Take the result class, statuses and Python path."},
     {FUNCTION(bind_step), METH_VARARGS, "Take the result class of step."},
     {NULL, NULL, 0, NULL}};

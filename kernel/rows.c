@@ -4,6 +4,9 @@
 
 #define TINY 1e-9
 #define FAR 1000.0
+#define SKIN 1e-4
+#define OFF_CENTRE 0.02
+#define NOISE_BAND 0.3
 
 /* Signed distance from a piece's core, and the direction in which it grows. */
 typedef struct {
@@ -138,28 +141,87 @@ INLINE double hocbf_row(const cbf_settings *s, const cbf_piece *piece, contact c
     return c.distance - reach;
 }
 
-INLINE double stopping_row(const cbf_settings *s, const cbf_piece *piece, contact c,
-                           const double *x, const double *v, double tau, int hold_only, double *a,
-                           double *b, int m)
+/* What a stopping row takes from the speed relative to its piece; static pieces all share one. */
+typedef struct {
+    double tau, per_lever, loss, steering;
+} stopping_terms;
+
+INLINE stopping_terms stopping_terms_at(const cbf_settings *s, const double *v, double fade, int m)
 {
-    double reach = piece->radius + s->inflation;
+    double time = sqrt(dot(v, v, m)) / s->planned, tau = sqrt(fade * fade + time * time);
+    double ratio = s->max_accel / s->planned, hold_share = s->hold / tau;
+    double curvature = ratio * ratio * hold_share / 2, growth = ratio * time / tau + curvature;
+    double most = 1 + hold_share * (0.5 + growth);
+    double least = 1 - hold_share * larger(ratio * time / tau - 0.5, 0);
+    double per_lever = 1 / (tau * most);
+    return (stopping_terms){tau, per_lever, curvature + (1 + growth) * (most / least - 1),
+                            per_lever / (s->planned * s->planned * tau)};
+}
+
+/* For a ball that is met head-on, leans the plane aside if it then still separates. */
+static void tilt(const cbf_piece *piece, const double *x, const double *way, double reach,
+                 double *normal, double *psi)
+{
+    double z = z_weight(piece), aside[3], n[3], tip[3];
+    double offset[3] = {x[0], x[1], x[2] * z}, path[3] = {way[0], way[1], way[2] * z};
+    double along = dot(offset, path, 3) / dot(path, path, 3);
+    for (int j = 0; j < 3; j++) aside[j] = offset[j] - along * path[j], tip[j] = offset[j] + path[j];
+    double miss = sqrt(dot(aside, aside, 3));
+    if (!(miss < OFF_CENTRE)) return;
+    if (miss < TINY) {
+        int level = path[0] != 0 || path[1] != 0;
+        aside[0] = level ? path[1] : 1, aside[1] = level ? -path[0] : 0, aside[2] = 0;
+    }
+    double shift = (OFF_CENTRE - miss) / sqrt(dot(aside, aside, 3));
+    for (int j = 0; j < 3; j++) n[j] = tip[j] + shift * aside[j];
+    double length = larger(sqrt(dot(n, n, 3)), TINY);
+    for (int j = 0; j < 3; j++) n[j] /= length;
+    if (!(dot(n, tip, 3) >= reach && dot(n, offset, 3) >= reach)) return;
+    *psi = dot(n, tip, 3) - reach;
+    for (int j = 0; j < 3; j++) normal[j] = n[j];
+}
+
+/* The bound of a row whose way to a stop is inside the margin; `b` only keeps it from going deeper. */
+static double recovering(const cbf_settings *s, const cbf_state *state, const stopping_terms *terms,
+                         double b, double length, double overshoot, double depth, double closing,
+                         double place)
+{
+    double intrusion = smaller(depth + SKIN + state->allowance, 0);
+    double outward = larger(s->recovery_rate * intrusion / s->fade, -s->max_accel);
+    double wanted = b + s->recovery_rate * overshoot / larger(place / terms->per_lever, s->fade);
+    double strongest = smaller(b, -s->usable * length);
+    if (overshoot + s->reserve * terms->tau * closing + s->slack < 0) return smaller(wanted, 2 * strongest);
+    return b + state->effort * (larger(wanted + outward, strongest) - b);
+}
+
+INLINE double stopping_row(const cbf_settings *s, const cbf_state *state, const cbf_piece *piece,
+                           contact c, const double *x, const double *v, const stopping_terms *terms,
+                           int moving, double *a, double *b, int m)
+{
+    double tau = terms->tau, reach = piece->radius + s->inflation;
     double gap = c.distance - reach, depth = smaller(gap, 0);
-    double opening = dot(c.normal, v, m), psi = gap + tau * opening;
+    double opening = dot(c.normal, v, m), psi = gap + tau * opening, place = 1;
     if (opening < 0 && c.distance > 0 && piece->kind <= CBF_BOX) {
         double path[3] = {tau * v[0], tau * v[1], tau * v[2]};
         double t = nearest_along(piece, x, path, m);
         double point[3] = {x[0] + t * path[0], x[1] + t * path[1], x[2] + t * path[2]};
         contact swept = touch(piece, point, m);
-        if (swept.distance > TINY && swept.distance - reach >= depth - s->slack) {
-            c = swept;
+        int shallow = swept.distance - reach >= depth - s->slack;
+        int too_late = gap + s->slack + (1 - s->reserve) * tau * opening < 0;
+        if (swept.distance > TINY && (shallow || (too_late && swept.distance > piece->radius))) {
+            c = swept, place = t;
+            psi = c.distance - reach + (1 - t) * tau * dot(c.normal, v, m);
+            if (moving) tilt(piece, x, path, reach, c.normal, &psi);
             opening = dot(c.normal, v, m);
-            psi = c.distance - reach + (1 - t) * tau * opening;
         }
     }
-    double allowed = opening + s->rate * (psi - depth) + larger(s->rate * depth, -s->exit_speed);
-    *b = smaller(allowed * (1 / tau), allowed * (1 / (tau + s->hold / 2)));
-    if (hold_only && psi >= depth - s->leeway) *b = larger(*b, opening / tau);
-    for (int j = 0; j < m; j++) a[j] = -c.normal[j];
+    for (int j = 0; j < m; j++) a[j] = -c.normal[j] - opening * terms->steering * v[j];
+    double spare = larger(psi - depth, 0), closing = larger(-opening, 0);
+    double smooth = spare * (1 / s->fade) + terms->loss * larger(opening, 0);
+    double gain = smaller(smooth, spare * (1 / s->hold) - terms->loss * closing);
+    *b = (opening + gain) * terms->per_lever;
+    if (smaller(gap, psi) < 0)
+        *b = recovering(s, state, terms, *b, sqrt(dot(a, a, m)), smaller(psi - depth, 0), depth, closing, place);
     return smaller(gap, psi);
 }
 
@@ -170,6 +232,8 @@ INLINE double piece_rows(const cbf_settings *restrict s, const cbf_state *state,
                          double *restrict b, double *restrict barriers, int m)
 {
     double least = INFINITY;
+    stopping_terms shared = {0};
+    if (s->stopping && count) shared = stopping_terms_at(s, state->velocity, s->fade, m);
     for (ptrdiff_t i = 0; i < count; i++) {
         const cbf_piece *piece = pieces + i;
         double x[3] = {0}, v[3] = {0};
@@ -183,9 +247,10 @@ INLINE double piece_rows(const cbf_settings *restrict s, const cbf_state *state,
         if (!s->stopping) {
             barriers[i] = hocbf_row(s, piece, c, x, v, A + i * m, b + i, m);
         } else {
-            double tau = s->tau;
-            if (live) tau *= 1 + sqrt(dot(piece->velocity, piece->velocity, m)) / s->max_speed;
-            barriers[i] = stopping_row(s, piece, c, x, v, tau, state->hold_only, A + i * m, b + i, m);
+            double speed = live ? sqrt(dot(piece->velocity, piece->velocity, m)) : 0;
+            stopping_terms terms = shared;
+            if (speed > 0) terms = stopping_terms_at(s, v, s->fade + 2 * speed / s->max_accel, m);
+            barriers[i] = stopping_row(s, state, piece, c, x, v, &terms, speed > 0, A + i * m, b + i, m);
         }
     }
     return least;
@@ -206,6 +271,16 @@ INLINE void turned_faces(const cbf_model *model, const double *toward, double *r
         A[i * m + 1] = s * forward + c * face[1];
         if (m == 3) A[i * m + 2] = rise * face[0] + level * face[2];
     }
+}
+
+/* The most acceleration toward a face of the speed polytope that is `room` away. */
+INLINE double toward_top_speed(const cbf_settings *s, double room, double effort)
+{
+    double stiff = room / s->hold;
+    if (s->speed_band == 0 || room < -(s->speed_band + NOISE_BAND)) return stiff;
+    double gain = s->speed_gain + fabs(room) * (s->max_accel / (s->speed_band * s->speed_band));
+    double gentle = larger(room * smaller(gain, 1 / s->hold), -s->usable), least = larger(stiff, 0);
+    return least + effort * (gentle - least);
 }
 
 ptrdiff_t cbf_row_count(const cbf_model *model)
@@ -234,7 +309,8 @@ INLINE double rows(const cbf_model *model, const cbf_state *state, double *A, do
     if (s->max_speed > 0) {
         turned_faces(model, state->velocity, A + at * m, m);
         for (ptrdiff_t i = 0; i < faces; i++, at++)
-            b[at] = (s->max_speed * model->offsets[i] - dot(A + at * m, state->velocity, m)) / s->hold;
+            b[at] = toward_top_speed(
+                s, s->max_speed * model->offsets[i] - dot(A + at * m, state->velocity, m), state->effort);
     }
     least = smaller(least, piece_rows(s, state, model->pieces + model->configured, model->live, 1,
                                       NULL, A + at * m, b + at, barriers + model->configured, m));

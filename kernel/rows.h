@@ -18,9 +18,10 @@ typedef struct {
 
 /* Python fills these by name. `stopping` chooses that barrier over hocbf. */
 #define CBF_SETTINGS                                                                              \
-    robot_radius, max_accel, max_speed, hold, longest_command, stopping, inflation,               \
+    robot_radius, longest_command, stopping, inflation,                                           \
+    /* limits */ max_accel, max_speed, hold, usable, speed_band, speed_gain,                      \
     /* hocbf */ alpha0, alpha1,                                                                   \
-    /* stopping */ tau, rate, slack, leeway, exit_speed
+    /* stopping */ planned, fade, slack, reserve, recovery_rate
 
 typedef struct {
     double CBF_SETTINGS;
@@ -40,7 +41,7 @@ typedef struct {
 typedef struct {
     double position[3], velocity[3], u_nom[3]; /* z is 0 in 2-D */
     double age;                                /* time by which live pieces are carried forward */
-    int hold_only;                              /* ask for no push out of a margin */
+    double effort, allowance;                  /* as in barriers/base.py */
 } cbf_state;
 
 ptrdiff_t cbf_row_count(const cbf_model *model);

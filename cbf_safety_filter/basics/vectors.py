@@ -29,6 +29,8 @@ def as_floats(name: str, value: ArrayLike) -> Array:
 
 def as_vector(name: str, value: ArrayLike, dimension: int) -> list[float]:
     """Return `value` as a list of `dimension` floats, which may still be non-finite."""
+    if isinstance(value, list) and len(value) == dimension and set(map(type, value)) == {float}:
+        return list(value)
     if type(value) is np.ndarray and value.dtype == float and value.shape == (dimension,):
         return list(value.tolist())
     array = as_floats(name, value)

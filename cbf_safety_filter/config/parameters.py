@@ -36,6 +36,15 @@ class Config:
     max_speed: float | None = key(
         Number('Limit on the norm of the velocity, in m/s.', 1e-3, 1e4), None
     )
+    max_push: float = key(
+        Number(
+            'The part of max_accel that a slope, wind or a weak drive may take, in m/s^2.', 0, 1e4
+        ),
+        0.0,
+    )
+    max_turn_accel: float | None = key(
+        Number('Limit on the angular acceleration, in rad/s^2.', 1e-3, 1e4), None
+    )
     control_period: float = key(
         Number('Longest time for which one output is held, in s.', 1e-4, 10, live=False), 0.02
     )
@@ -50,6 +59,9 @@ class Config:
     odom_twist_frame: str = key(
         Choice("Frame of the odometry's twist; the message defines child.", ('child', 'world')),
         'child',
+    )
+    observer: bool = key(
+        Flag('Estimate the velocity from the pose and the commands, not from the twist.'), False
     )
     command_frame: str = key(
         Choice('Frame of commands that name none.', ('world', 'body')), 'world'

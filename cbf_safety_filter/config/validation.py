@@ -1,5 +1,6 @@
 """From unchecked values to a Config, or to an error that names the source, the key and the fix."""
 
+import math
 from dataclasses import MISSING
 from typing import Any
 from weakref import WeakValueDictionary
@@ -12,6 +13,7 @@ from .parameters import OBSTACLE_TYPE, PARAMETERS, ROS_PARAMETERS, SHAPE_KEYS, C
 from .sections import Given, Values
 
 MOST_ROWS = 100_000
+MOST_PUSH = 0.75
 
 _IN_USE: 'WeakValueDictionary[object, Shape]' = WeakValueDictionary()
 """A change shares the shapes that it leaves alone: freeing thousands would stall the node."""
@@ -81,6 +83,11 @@ def _conflict(config: Config, values: Values) -> tuple[str, str] | None:
             )
     if config.barrier == 'stopping' and not (config.max_accel and config.max_speed):
         return 'barrier', 'stopping needs both max_accel and max_speed. Set them'
+    if config.max_push > MOST_PUSH * (config.max_accel or math.inf):
+        return (
+            'max_push',
+            f'is over {MOST_PUSH:.0%} of max_accel, which leaves too little to brake with',
+        )
     if not (config.obstacles or config.live_obstacles or config.allow_no_obstacles):
         return 'obstacles', (
             f"there are none, so nothing would be avoided. Add one, as in '{_EXAMPLE}', "

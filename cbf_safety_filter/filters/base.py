@@ -50,6 +50,7 @@ class PeriodicFilter:
         """Forget earlier commands and states. Live obstacles stay."""
         self._robot.motion.reset()
         self._supervisor.stuck.reset()
+        self._supervisor.poses.restart()
 
     def set_live_obstacles(self, obstacles: Iterable[LiveObstacle], age: float = 0.0) -> None:
         """Replace the live obstacles by ones that were seen `age` seconds before the next step.

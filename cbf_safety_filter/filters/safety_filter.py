@@ -1,5 +1,7 @@
 """The filter for a robot that takes accelerations."""
 
+import math
+
 from numpy.typing import ArrayLike
 
 from ..basics.kernel import compiled
@@ -17,9 +19,14 @@ class SafetyFilter(PeriodicFilter):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         assert isinstance(self._robot, DoubleIntegrator)
-        needs_history = config.delay or config.live_obstacles or config.sidestep
+        self._motion = self._robot.motion
+        needs_history = config.delay or config.live_obstacles or config.sidestep or config.observer
         self._shortcut = None if needs_history else self._robot.rows.kernel_model
         """With this, an ordinary step goes straight to the kernel, at a tenth of the cost."""
+        self._margin = (
+            config.safety_margin if self._robot.rows.barrier.tolerates_noise else -math.inf
+        )
+        """A step with less clearance depends on how the robot got there."""
         self._skipped: StepResult | None = None
         """The last step, if it took the shortcut and so passed the supervisor by."""
 
@@ -36,8 +43,8 @@ class SafetyFilter(PeriodicFilter):
         now = self._steps * self._config.control_period
         result: StepResult | None = None
         if compiled and self._shortcut:
-            result = compiled.step(self._shortcut, position, velocity, u_nom, 0.0, False)
-        if result is None:
+            result = compiled.step(self._shortcut, position, velocity, u_nom, 0.0, 1.0, 0.0)
+        if not result or result.min_clearance < self._margin:
             result = self._supervised_step(now, position, velocity, u_nom)
         else:
             self._skipped = result
@@ -57,6 +64,7 @@ class SafetyFilter(PeriodicFilter):
             supervisor.set_state(
                 now, Measurement(then, last.position.tolist(), last.velocity.tolist())
             )
-            self._robot.motion.record(then, last.u.tolist())
+            self._motion.record(then, last.u.tolist())
+            self._motion.intrusion.note_outside(last)
         supervisor.set_state(now, Measurement(now, *state))
         return supervisor.answer(now, nominal)

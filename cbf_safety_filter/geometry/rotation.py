@@ -29,14 +29,7 @@ def spun(q: Quaternion, rate: Vector, duration: float) -> Quaternion:
     if not speed:
         return q
     a, b, c = (part / speed * math.sin(speed * duration / 2) for part in rate)
-    d = math.cos(speed * duration / 2)
-    x, y, z, w = q
-    return (
-        d * x + a * w + b * z - c * y,
-        d * y + b * w + c * x - a * z,
-        d * z + c * w + a * y - b * x,
-        d * w - a * x - b * y - c * z,
-    )
+    return composed((a, b, c, math.cos(speed * duration / 2)), q)
 
 
 def heading(q: Quaternion) -> Quaternion:
@@ -44,3 +37,24 @@ def heading(q: Quaternion) -> Quaternion:
     x, y, _ = rotated(q, (1.0, 0.0, 0.0))
     yaw = math.atan2(y, x)
     return 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def turn_between(earlier: Quaternion, later: Quaternion) -> tuple[float, float, float]:
+    """The shortest world-frame turn from one orientation to another, as axis times angle."""
+    if earlier == later:
+        return 0.0, 0.0, 0.0
+    x, y, z, w = composed(later, inverse(earlier))
+    sine = math.hypot(x, y, z)
+    scale = math.copysign(2 * math.atan2(sine, abs(w)) / sine, w) if sine else 0.0
+    return x * scale, y * scale, z * scale
+
+
+def composed(second: Quaternion, first: Quaternion) -> Quaternion:
+    """One rotation after another."""
+    (a, b, c, d), (x, y, z, w) = second, first
+    return (
+        d * x + a * w + b * z - c * y,
+        d * y + b * w + c * x - a * z,
+        d * z + c * w + a * y - b * x,
+        d * w - a * x - b * y - c * z,
+    )

@@ -1,5 +1,6 @@
 """What the supervisor needs from every kind of robot."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
@@ -21,6 +22,39 @@ class Measurement(NamedTuple):
     orientation: Quaternion = (0.0, 0.0, 0.0, 1.0)
     turn_rate: Vector = ZERO
     child_frame: str = ''
+    checked: bool = False
+    """Whether it was held against those before it. The fields below say what that found."""
+    follows_on: bool = False
+    """Whether the last one was recent enough to compare with."""
+    twist_trusted: bool = True
+    """If not, `velocity` is a rough one from the pose."""
+    twist_lags: bool = False
+    noise: float = 0.0
+    """The root mean square error of the position, in m."""
+    pose_repeats: bool = False
+    jump: Vector | None = None
+    """How far the position has jumped since the last one."""
+    doubt: Vector | None = None
+    """Shortly after a jump, the way from the position to where the robot would be without it."""
+
+
+class Unrest(NamedTuple):
+    """What keeps a robot from being at rest."""
+
+    velocity: Vector
+    turn_rate: Vector
+    push: Vector
+    """What would set it moving under a zero command, in m/s^2."""
+    overpowered: bool = False
+    """Whether that is more than the robot can resist."""
+
+    def speed(self) -> float:
+        """The speed in m/s, with a turn counted at the rim of a small robot."""
+        return math.hypot(*self.velocity, *(0.2 * x for x in self.turn_rate))
+
+    def as_velocity(self) -> list[float]:
+        """All of it in m/s, with a push counted by what it adds in a moment."""
+        return [*self.velocity, *(0.2 * x for x in self.turn_rate), *(0.15 * x for x in self.push)]
 
 
 class Motion(ABC):
@@ -28,6 +62,10 @@ class Motion(ABC):
 
     known = False
     """Whether there has been a measurement to go on."""
+    blind = False
+    """Whether the odometry has failed, so that the state is a prediction alone."""
+    displaced = False
+    """Whether the robot has got to where it is by other means than our commands."""
     position: Vector
     velocity: Vector
 
@@ -52,6 +90,10 @@ class Motion(ABC):
         """Follow a jump of the clock, as though no time had passed."""
 
     @abstractmethod
+    def unrest(self) -> Unrest:
+        """The best estimate of what braking has yet to take away."""
+
+    @abstractmethod
     def frame_problem(self, command: Command) -> str | None:
         """What is wrong with the frame that a command names, if anything."""
 
@@ -60,8 +102,8 @@ class Motion(ABC):
         """A good command as the vector that is filtered. Outputs use its frame from now on."""
 
     @abstractmethod
-    def outgoing(self, now: float, u: Vector, followed: Command | None) -> Command:
-        """The message for u, which answers the command `followed`, or else brakes."""
+    def outgoing(self, now: float, u: Vector, followed: Command | None, braking: bool) -> Command:
+        """The message for u, which answers the command `followed`, or brakes, or rests."""
 
 
 class Sidestep(ABC):
@@ -119,6 +161,14 @@ class Robot(ABC):
     @abstractmethod
     def idle(self, obstacle_age: float) -> StepResult:
         """Zero, for a robot that is at rest or whose state is unknown."""
+
+    def rest(self, obstacle_age: float) -> StepResult:
+        """The last command for a robot that has come to rest: zero, unless that would not do."""
+        return self.idle(obstacle_age)
+
+    @abstractmethod
+    def is_endangered(self, obstacle_age: float) -> bool:
+        """Whether it is time to act on an obstacle, for a robot that is left to itself."""
 
     @abstractmethod
     def plain_brake(self) -> Vector:

@@ -1,10 +1,16 @@
 """What one control step returns."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+
+from ..basics.errors import ProjectionError
 from ..basics.kernel import compiled
 from ..basics.status import Status
-from ..basics.vectors import Array
+from ..basics.vectors import Array, Vector
+from ..projection.algorithms import certify
 
 LEAST_CORRECTION = 0.02
 """A smaller correction holds nothing back."""
@@ -35,7 +41,30 @@ class StepResult:
     u_nom: Array
     """What was projected: the nominal command, or the brake or sidestep that replaced it."""
     stuck: bool = False
-    """Whether an obstacle has held the robot against its command for a second or more."""
+    """Whether an obstacle has held the robot in one place, against its command, for a second."""
+
+
+class Rows(NamedTuple):
+    """A u <= b at one state."""
+
+    A: Array
+    b: Array
+    barriers: Array
+    min_clearance: float
+
+
+def step_result(
+    u: Array, status: Status, multipliers: Array, rows: Rows, *state: Vector
+) -> StepResult:
+    """The result for an answer on `rows`. `state` is the position, the velocity and u_nom."""
+    position, velocity, u_nom = (np.array(vector, float) for vector in state)
+    residuals = rows.A @ u_nom - rows.b
+    certificate = np.zeros(len(residuals)), float(residuals.max(initial=0))
+    with suppress(ProjectionError):
+        candidate = certify(rows.A, rows.b, u_nom)
+        certificate = candidate.multipliers, candidate.primal_violation
+    report = rows.barriers, rows.min_clearance, residuals, *certificate
+    return StepResult(u, status, multipliers, *report, position, velocity, u_nom)
 
 
 if compiled:

@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from ..basics.kernel import KERNEL
 from ..supervisor import Level, Problem
 from ..supervisor.health import verdict
+from ..supervisor.standby import GAVE_WAY
 from .log import ThrottledLog
 from .loop import ControlLoop
 
@@ -36,7 +37,7 @@ class Diagnostics:
             if loop.active:
                 problems = report.problems
                 if not loop.holds_a_command:
-                    unlogged += [problem for problem in problems if problem.level is Level.ERROR]
+                    unlogged += [problem for problem in problems if _is_news(problem)]
         for problem in unlogged:
             self._log.warn(problem.cause, problem.text)
         if not self._publisher.get_subscription_count():
@@ -54,3 +55,8 @@ class Diagnostics:
             )
         ]
         self._publisher.publish(array)
+
+
+def _is_news(problem: Problem) -> bool:
+    """A silent filter whose planner is silent too is not."""
+    return problem.level is Level.ERROR or problem is GAVE_WAY

@@ -9,6 +9,7 @@ from nav_msgs.msg import Odometry
 from cbf_safety_filter.msg import ObstacleArray
 
 from ..supervisor.feed import Feed
+from ..world.merging import ListMerger
 from . import wire
 from .lanes import Lane
 from .loop import ControlLoop
@@ -36,7 +37,7 @@ class Inputs:
             ),
         ]
         if config.live_obstacles:
-            read = partial(wire.obstacles, dimension=config.dimension)
+            self._merger, read = ListMerger(), self._read_obstacles
             self.topics.append(
                 topic(supervisor.obstacles, ObstacleArray, sensing, read, self._take_obstacles)
             )
@@ -51,6 +52,15 @@ class Inputs:
             self._loop.deliver(self._supervisor.on_invalid, feed, str(error))
         else:
             self._loop.deliver(take, content)
+
+    def _read_obstacles(self, data: bytes) -> Any:
+        feed = self._supervisor.obstacles
+        stamp, frame, pieces = wire.obstacles(data, self._supervisor.config.dimension)
+        if frame.lstrip('/') in ('', self._supervisor.config.frame_id):
+            with self._loop.lock:
+                time = self._loop.clock.from_stamp(stamp) or self._loop.clock.read()
+            pieces = self._merger.add(time, pieces, feed.publishers, feed.timeout)
+        return stamp, frame, pieces
 
     def _on_our_clock(self, content: Any) -> Any:
         stamp = self._loop.clock.from_stamp(content.stamp)

@@ -6,7 +6,7 @@ from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..supervisor import Problem
+from ..supervisor import Level, Problem
 from ..supervisor.feed import Feed
 from .lanes import Lane
 
@@ -48,7 +48,9 @@ class Topic:
         # Asking at all times would make every ordinary publisher warn of an incompatible QoS.
         if self.may_be_latched and len(self._subscriptions) == 1 and any(map(_latches, fitting)):
             self._subscribe(LATCHED)
-        return [_wrong_type(p, topic, expected) for p in publishers if p.topic_type != expected]
+        self._feed.publishers = len(fitting)
+        problems = [_wrong_type(p, topic, expected) for p in publishers if p.topic_type != expected]
+        return problems + ([_several(fitting, topic, self._feed)] if len(fitting) > 1 else [])
 
     def _subscribe(self, qos: Any) -> None:
         callback = partial(self._on_data, qos is LATCHED)
@@ -80,4 +82,15 @@ def _wrong_type(publisher: Any, topic: str, expected: str) -> Problem:
         f'{topic} type',
         f'{publisher.node_name} publishes the wrong type on {topic}: {publisher.topic_type}, '
         f'where the filter hears only {expected}. {fix}',
+    )
+
+
+def _several(publishers: list[Any], topic: str, feed: Feed) -> Problem:
+    names = ', '.join(sorted(publisher.node_name for publisher in publishers))
+    meanwhile = f'each message counts for {feed.timeout:g} s' if feed.merges else 'they take turns'
+    return Problem(
+        f'{topic} publishers',
+        f'{topic} has {len(publishers)} publishers ({names}), so {meanwhile}. Leave one of them on '
+        'the topic, or put a multiplexer before it',
+        Level.WARN,
     )

@@ -12,11 +12,15 @@ MISMATCH = 10.0
 class Feed:
     """The timing and health of one input."""
 
-    def __init__(self, topic: str, stale: Status, timeout_name: str) -> None:
+    def __init__(self, topic: str, stale: Status, timeout_name: str, merges: bool = False) -> None:
+        """`merges` says that the messages of several publishers add up, in any order."""
+        self.merges = merges
         self.topic = topic
         self.timeout_name = timeout_name
         self.timeout = 0.0
         self.count = 0
+        self.publishers = 0
+        """How many there are, as far as is known."""
         self.arrival = -math.inf
         self._stale = stale
         self.forget()
@@ -45,7 +49,7 @@ class Feed:
                 self._refusal = self._mistimed(age)
             return False
         if stamp:
-            if stamp < self._newest_stamp:
+            if stamp < self._newest_stamp and not (self.merges and self.publishers > 1):
                 return False
             self._newest_stamp = stamp
         self.accept(now, min(stamp, now) if stamp else now)

@@ -61,7 +61,7 @@ class Health:
 
     def record(self, output: Output, solve_time: float) -> list[Problem]:
         """Add a step, and return what is worth a line in the log."""
-        result, problems = output.result, []
+        result, problems = output.result, self._supervisor.problems()
         self._statuses[result.status] += 1
         self._total_time += solve_time
         self._worst_time = max(self._worst_time, solve_time)
@@ -106,7 +106,8 @@ class Health:
 
         fault = supervisor.fault(now)
         problems = {fault.cause: fault.problem} if fault else {}
-        problems = {**problems, **self._problems, **problems}
+        others = {problem.cause: problem for problem in supervisor.problems()}
+        problems = {**problems, **self._problems, **others, **problems}
         self._begin(wall)
         return Report(list(problems.values()) if now else [_NO_CLOCK], values)
 

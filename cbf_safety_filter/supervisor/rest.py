@@ -1,4 +1,4 @@
-"""Tells when braking is over, from a velocity that may be noisy."""
+"""Tells when braking is over, from a state that may be noisy."""
 
 import math
 
@@ -6,7 +6,7 @@ from ..basics.vectors import Vector
 
 STILL = 1e-5
 """A speed, in m/s, that is rest beyond doubt."""
-NOISE = 0.1
+MOVING = 0.1
 """A speed that is motion beyond doubt."""
 DRIFT = 0.005
 """Between the two, rest is a mean velocity below this over one window."""
@@ -17,8 +17,10 @@ RENEWED = 0.02
 class RestDetector:
     """`since` is when the robot came to rest, or None while it moves."""
 
-    def __init__(self, window: float) -> None:
+    def __init__(self, window: float, creep: float) -> None:
+        """A robot that ends up further than `creep` from where it came to rest has moved too."""
         self.window = window
+        self._creep = creep
         self.reset()
 
     def reset(self) -> None:
@@ -26,11 +28,15 @@ class RestDetector:
         self.since: float | None = None
         self._samples: list[Vector] = []
         self._start = 0.0
+        self._place: Vector = ()
 
-    def update(self, now: float, velocity: Vector) -> None:
-        """Add a sample."""
+    def update(self, now: float, velocity: Vector, position: Vector, noise: float) -> None:
+        """Add a sample. `noise` is that of the position, from which the velocity may stem."""
         speed = math.hypot(*velocity)
-        if speed > NOISE:
+        crept = (
+            self.since is not None and math.dist(position, self._place) > self._creep + 3 * noise
+        )
+        if speed > MOVING + 10 * noise or crept:
             self.reset()
             return
         if not self._samples:
@@ -38,7 +44,10 @@ class RestDetector:
         self._samples.append(velocity)
         resting = speed < STILL or self.since is not None
         if now - self._start >= self.window or len(self._samples) >= 10_000:
-            total = math.hypot(*map(sum, zip(*self._samples, strict=True)))
-            resting = speed < STILL or total < (RENEWED if resting else DRIFT) * len(self._samples)
+            mean = math.hypot(*map(sum, zip(*self._samples, strict=True))) / len(self._samples)
+            resting = speed < STILL or mean < (RENEWED if resting else DRIFT) + noise / self.window
             self._samples = []
-        self.since = (now if self.since is None else self.since) if resting else None
+        if not resting:
+            self.since = None
+        elif self.since is None:
+            self.since, self._place = now, position

@@ -1,6 +1,7 @@
 """Follows good commands, brakes on every fault, and falls silent when there is nothing to do."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from ..basics.messages import Command, Odometry
@@ -8,14 +9,12 @@ from ..basics.status import Status
 from ..basics.vectors import ZERO, Array, Vector, usable
 from ..robots.base import Measurement, Robot
 from ..robots.step_result import StepResult
-from .faults import Fault
+from .faults import Fault, Problem
 from .feed import Feed
 from .odometry import measurement
-from .rest import RestDetector
+from .pose_watch import PoseWatch
+from .standby import GAVE_WAY, Action, Standby
 from .stuck import StuckDetector
-
-LINGER = 1.0
-"""Zero is published for this long, in s, before falling silent."""
 
 STOPPING = Fault(Status.STALE_COMMAND, 'stopping', 'braking to rest before the filter stops')
 
@@ -24,7 +23,7 @@ class Output(NamedTuple):
     """What to publish."""
 
     command: Command | None
-    """In the frame of the nominal command; None until there is odometry."""
+    """In the frame of the nominal command; None while only the status goes out."""
     result: StepResult
     nominal: Vector
     """The planner's command as it is filtered; zero while it is stale or invalid."""
@@ -43,14 +42,14 @@ class Supervisor:
     def __init__(self, robot: Robot) -> None:
         self.odom = Feed('odom', Status.STALE_ODOMETRY, 'odom_timeout')
         self.commands = Feed(robot.command_topic, Status.STALE_COMMAND, 'command_timeout')
-        self.obstacles = Feed('obstacles', Status.STALE_OBSTACLES, 'obstacle_timeout')
+        self.obstacles = Feed('obstacles', Status.STALE_OBSTACLES, 'obstacle_timeout', merges=True)
         self.feeds = [self.odom, self.commands] + [self.obstacles] * robot.config.live_obstacles
+        self.poses = PoseWatch()
+        self._standby = Standby()
         self._use(robot)
         self._now = self._last_output = -math.inf
         self._obstacle_time = 0.0
         self._command = Command(0.0, ZERO)
-        self._deadline: float | None = None
-        self._silent = False
         self._held_since: float | None = None
 
     def reconfigure(self, robot: Robot) -> None:
@@ -61,7 +60,7 @@ class Supervisor:
     def _use(self, robot: Robot) -> None:
         self.robot, self.config = robot, robot.config
         self.stuck = StuckDetector(robot)
-        self._rest = RestDetector(5 * robot.settling_time)
+        self._standby.use(robot)
         for feed in self.feeds:
             feed.timeout = getattr(self.config, feed.timeout_name)
 
@@ -70,22 +69,23 @@ class Supervisor:
         self._follow_clock(now)
         self.commands.forget()
         self.robot.motion.known &= self.odom.fault(now) is None
-        self._rest.reset()
-        self._deadline, self._silent, self._held_since = None, False, None
+        self.robot.motion.displaced = True
+        self._standby.speak()
+        self._standby.deadline = self._held_since = None
 
     def on_odometry(self, now: float, odometry: Odometry) -> None:
         """Take an odometry message."""
         self._follow_clock(now)
         if self.odom.admit(now, odometry.stamp):
             try:
-                self.robot.motion.observe(measurement(self.odom.time, odometry, self.config))
+                seen = measurement(self.odom.time, odometry, self.config)
+                self.robot.motion.observe(self.poses.check(seen, self.config))
             except ValueError as error:
                 self.odom.refuse(str(error))
 
     def on_command(self, now: float, command: Command) -> None:
         """Take a nominal command. Call `step` next to answer it."""
         self._follow_clock(now)
-        self._silent &= self._deadline is not None
         if self.commands.admit(now, command.stamp):
             self._command = command
             self._check_command((*command.linear, *command.angular))
@@ -113,10 +113,13 @@ class Supervisor:
     def set_state(self, now: float, state: Measurement) -> None:
         """Take the state that the library's caller gives."""
         self.odom.accept(now, state.time)
-        if usable((*state.position, *state.velocity)):
-            self.robot.motion.observe(state)
-        else:
-            self.odom.refuse('holds a non-finite or absurd value')
+        try:
+            if not usable((*state.position, *state.velocity)):
+                raise ValueError('holds a non-finite or absurd value')
+            checked = self.poses.check(state, self.config) if self.config.observer else state
+            self.robot.motion.observe(checked)
+        except ValueError as error:
+            self.odom.refuse(str(error))
 
     def set_obstacles(self, now: float, seen: float, live: Array) -> None:
         """Take live obstacles of any age from the library's caller."""
@@ -139,7 +142,7 @@ class Supervisor:
         """What to publish now, which is then taken as published."""
         self._follow_clock(now)
         # Braking on a prediction needs a clock that runs: a held brake would reverse the robot.
-        if self._silent or not now or (self.odom.ahead and now == self._last_output):
+        if not now or (self.odom.ahead and now == self._last_output):
             return None
         self._last_output = now
         motion, fault = self.robot.motion, self.fault(now)
@@ -147,21 +150,36 @@ class Supervisor:
         if not motion.known:
             return Output(None, self._idle(now, fault), nominal, fault)
         held = 0.0 if self._held_since is None else now - self._held_since
+        motion.blind = bool(fault and self.odom.fault(now))
         motion.advance(now)
         if not fault or not self._command_fault(now):
             nominal = motion.nominal(self._command)
-        if fault:
-            result = self._idle(now, fault) if self._has_stopped(now) else self._brake(now, fault)
-            return Output(self._send(now, result.u.tolist()), result, nominal, fault, held)
-        self._rest.reset()
-        result = self._follow(now, nominal)
-        return Output(
-            self._send(now, result.u.tolist(), self._command), result, nominal, None, held
-        )
+        if not fault:
+            self._standby.speak()
+            result = self._follow(now, nominal)
+            return Output(
+                self._send(now, result.u.tolist(), self._command), result, nominal, None, held
+            )
+
+        action, for_good = self._stand_by(now), self._standby.deadline is not None
+        if action is Action.NOTHING:
+            if not motion.blind:
+                motion.record(now, ZERO[: self.config.dimension])
+            newsworthy = fault.status is not Status.STALE_COMMAND and not for_good
+            return Output(None, self._idle(now, fault), nominal, fault) if newsworthy else None
+        act = self.robot.brake if action is Action.BRAKE else self.robot.rest
+        result = (self.robot.idle if self.silent and for_good else act)(self.obstacle_age(now))
+        result.status = fault.status
+        safe = self._send(now, result.u.tolist(), braking=action is Action.BRAKE)
+        return Output(safe, result, nominal, fault, held)
+
+    def problems(self) -> list[Problem]:
+        """What the user should know of besides a fault. Passing events are given once."""
+        return self.poses.problems(self.config) + [GAVE_WAY] * self._standby.gave_way
 
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""
-        command = STOPPING if self._deadline is not None else self._command_fault(now)
+        command = STOPPING if self._standby.deadline is not None else self._command_fault(now)
         return (
             self.odom.fault(now)
             or (command if command and command.status is Status.INVALID_INPUT else None)
@@ -176,31 +194,25 @@ class Supervisor:
     def stop(self, now: float) -> float:
         """Brake from now on, whatever arrives. Returns the longest that this may take."""
         self._follow_clock(now)
-        motion = self.robot.motion
-        motion.advance(now)
-        braking = min(1.5 * self.robot.braking_time(), 120.0) if motion.known else 0.0
-        duration = braking + self.config.delay + 4 * self._rest.window
-        self._deadline = now + duration
-        self._silent |= not (motion.known and now)
-        return duration
+        self.robot.motion.advance(now)
+        return self._standby.stop(now)
 
     @property
     def silent(self) -> bool:
-        """Whether nothing is being published; the last command, if any, was then zero."""
-        return self._silent
+        """Whether no command is being published."""
+        return self._standby.silent
 
     def zero(self, now: float) -> Command:
         """Give up on braking: return the zero command and fall silent."""
-        self._silent = True
+        self._standby.silent = True
         return self._send(now, ZERO[: self.config.dimension])
 
     def brake_without_rows(self, now: float) -> Command:
-        """The command to publish when `step` raises an exception."""
+        """The command to publish, after `stop`, when `step` raises an exception."""
         self.robot.motion.advance(now)
-        self._rest.update(now, self.robot.motion.velocity)
-        if self._rest.since is not None or now >= (self._deadline or now):
+        if self._stand_by(now) is not Action.BRAKE:
             return self.zero(now)
-        return self._send(now, self.robot.plain_brake())
+        return self._send(now, self.robot.plain_brake(), braking=True)
 
     def _check_command(self, values: Vector) -> None:
         if not usable(values):
@@ -233,20 +245,18 @@ class Supervisor:
         result.status = fault.status if fault else Status.STALE_ODOMETRY
         return result
 
-    def _has_stopped(self, now: float) -> bool:
-        rest = self._rest
+    def _stand_by(self, now: float) -> Action:
         self.stuck.reset()
-        rest.update(now, self.robot.motion.velocity)
-        if self._deadline is not None:
-            self._silent = rest.since is not None or now >= self._deadline
-        elif rest.since is not None and now - self.commands.arrival > self.commands.timeout:
-            self._silent = now - rest.since >= LINGER
-        return self._silent or rest.since is not None
+        commanded = now - self.commands.arrival <= self.commands.timeout
+        endangered = partial(self.robot.is_endangered, self.obstacle_age(now))
+        return self._standby.decide(now, commanded, self.poses.noise, endangered)
 
-    def _send(self, now: float, u: Vector, followed: Command | None = None) -> Command:
-        self._held_since = None if self._silent else now
+    def _send(
+        self, now: float, u: Vector, followed: Command | None = None, braking: bool = False
+    ) -> Command:
+        self._held_since = None if self.silent else now
         self.robot.motion.record(now, u)
-        return self.robot.motion.outgoing(now, u, followed)
+        return self.robot.motion.outgoing(now, u, followed, braking)
 
     def _follow_clock(self, now: float) -> None:
         """After a jump back, keep the state for braking but wait for fresh inputs."""
@@ -254,12 +264,11 @@ class Supervisor:
         if jump >= 0:
             return
         self.robot.motion.shift(jump)
-        self._rest.reset()
+        self._standby.shift(jump)
+        self.poses.restart()
         self.stuck.reset()
         self._obstacle_time += jump
         self._held_since = None
-        if self._deadline is not None:
-            self._deadline += jump
         for feed in self.feeds:
             feed.arrival += jump
             feed.forget()

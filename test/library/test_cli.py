@@ -50,7 +50,8 @@ def test_simulate_runs_the_paper_scene_by_default(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    'arguments', [[ROOM, '--goal', 10, 0], [CAGE, '--start', 0, 0, 1, '--goal', 6, 0, 2]]
+    'arguments',
+    [[ROOM, '--goal', 10, 0, '--duration', 25], [CAGE, '--start', 0, 0, 1, '--goal', 6, 0, 2]],
 )
 def test_the_examples_run_and_plot(cli, tmp_path, arguments):
     pytest.importorskip('matplotlib', reason='the plot extra is not installed')

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scenes import FAR_AWAY, make
 
-from benchmarks.episodes import signed_distance
+from benchmarks.judge import signed_distance
 from benchmarks.worlds import open_world, random_shape
 from cbf_safety_filter import LiveObstacle, SafetyFilter, Status
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.geometry.polytope import inscribed
+from cbf_safety_filter.robots.double_integrator.barriers import Recovery
 from cbf_safety_filter.robots.double_integrator.limits import DIVISIONS
 from cbf_safety_filter.robots.double_integrator.rows import RowBuilder
 from cbf_safety_filter.world.live import live_pieces
@@ -27,7 +28,10 @@ def test_the_kernel_and_python_build_the_same_rows(barrier, m):
         python.kernel_model = None
         for i in range(30):
             state = [(3 * rng.normal(size=m)).tolist(), *rng.normal(size=(2, m)).tolist()]
-            both = (builder.build(*state, 0.1, bool(i % 2)) for builder in (kernel, python))
+            both = (
+                builder.build(*state, 0.1, Recovery(i % 3 / 2, i % 2 / 10))
+                for builder in (kernel, python)
+            )
             for ours, theirs in zip(*both, strict=True):
                 np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)
 
@@ -66,7 +70,7 @@ def test_rows_are_obstacles_by_name_then_limits_then_live():
     names = safety.row_names
     assert names[:5] == ['corner[0]', 'corner[1]', 'corner[2]', 'far', 'max_accel[0]']
     assert names[-2:] == ['max_speed[23]', 'live[0]']
-    result = safety.step([0.2, 0], [0, 0], [1.9, 0])
+    result = safety.step([0.24, 0], [0, 0], [1.9, 0])
     assert (len(result.multipliers), len(result.barriers)) == (len(names), 5)
     assert names[result.multipliers.argmax()] == 'live[0]'
 

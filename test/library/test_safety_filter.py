@@ -121,3 +121,16 @@ def test_one_obstacle_at_constant_velocity_is_never_touched(kind, seed):
 @pytest.mark.parametrize('seed', range(10))
 def test_dodging_never_costs_the_static_guarantee(seed):
     assert encounter(seed, 'crowd')['static clearance'] >= 0.01
+
+
+@pytest.mark.parametrize('along', [0.0, 0.015, 0.04])
+@pytest.mark.parametrize('noise', [0, 0.005])
+def test_only_a_robot_that_makes_no_progress_is_stuck(along, noise):
+    wall = {'wall': {'type': 'wall', 'start': [0.25, -9], 'end': [0.25, 9]}}
+    safety, rng = make(obstacles=wall), np.random.default_rng(0)
+    along += 0.02 * bool(along and noise)
+    stuck = [
+        safety.step(rng.normal((0, along * i / 50), noise), [0, along], [2, 0]).stuck
+        for i in range(300)
+    ]
+    assert np.mean(stuck[75:]) == pytest.approx(along == 0, abs=0.05)

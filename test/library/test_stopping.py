@@ -6,7 +6,9 @@ from scenes import FAR_AWAY, PILLAR, drive, limited, make, toward
 
 from benchmarks.episodes import run, run_jittered
 from benchmarks.worlds import scenario
-from cbf_safety_filter import Status
+from cbf_safety_filter import LiveObstacle, Status
+from cbf_safety_filter.config.validation import MOST_PUSH
+from cbf_safety_filter.robots.double_integrator.barriers.stopping import PLANNED_BRAKING, bounds
 
 SHAPES = {
     'circle': PILLAR,
@@ -95,7 +97,7 @@ def test_on_the_forbidden_side_the_answer_is_finite_and_in_limits(barrier, shape
     assert results[-1].min_clearance >= results[0].min_clearance - 1e-9
 
 
-@pytest.mark.parametrize(('x', 'speed'), [(1.6, 1.0), (1.0, 1.5), (-20, 4.0)])
+@pytest.mark.parametrize(('x', 'speed'), [(1.6, 1.0), (1.2, 1.5), (-20, 4.0)])
 def test_too_fast_is_infeasible_and_brakes_at_the_limit(x, speed):
     result = make().step([x, 0], [speed, 0], [2, 0])
     assert result.status == Status.INFEASIBLE
@@ -105,9 +107,9 @@ def test_too_fast_is_infeasible_and_brakes_at_the_limit(x, speed):
 
 def test_the_fallback_violates_less_than_a_straight_brake():
     wall = {'wall': SHAPES['wall']}
-    result = make(obstacles=wall).step([1.5, 0], [1, 1], [0, 0])
+    result = make(obstacles=wall).step([1.6, 0], [1, 1], [0, 0])
     assert result.status == Status.INFEASIBLE
-    assert result.u[0] < -1.98
+    assert result.u[0] < -1.8
 
 
 def test_squeezed_between_two_margins_the_robot_can_still_drive_out():
@@ -131,3 +133,49 @@ def test_noise_does_not_let_a_ramming_robot_creep_in():
         noise=(0.01, 0.02),
     )
     assert 0.02 < outcome.judge(world)['clearance'] < 0.06
+
+
+def test_the_three_inequalities_of_the_proof_hold_on_their_whole_domain():
+    """`stretch` and `loss` grow with all three arguments, so a cell's corners bound it."""
+    ratios = np.geomspace(1, 1 / (1 - MOST_PUSH), 101)[:, None, None] / (2 * PLANNED_BRAKING)
+    speeds, holds = np.linspace(0, 1, 201)[:, None], np.linspace(0, 1, 41)
+    r, R, s, S = ratios[:-1], ratios[1:], speeds[:-1], speeds[1:]
+    longest = np.sqrt(1 - s * s) / (2 * np.maximum(r, 1))
+    h, H = longest * holds[:-1], longest * holds[1:]
+    leverage, loss = bounds(r, s, h).stretch + s * s, bounds(R, S, H).loss
+    assert (S * (1 + loss) <= 0.92 * r * leverage).all()
+    assert (H * loss <= 1).all()
+    assert (H * (1 + loss) <= leverage).all()
+
+
+@pytest.mark.parametrize('seed', range(12))
+def test_the_guarantee_holds_with_a_declared_push_that_never_comes(seed):
+    world, start, planner = scenario(seed, 'shapes')
+    world['max_push'] = (0.3, MOST_PUSH)[seed % 2] * world['max_accel']
+    verdict = run_jittered(world, start, planner, 8, np.random.default_rng(seed)).judge(world)
+    assert (verdict['clearance'] >= 0.01, verdict['infeasible']) == (True, 0)
+
+
+@pytest.mark.parametrize(('accel', 'top'), [(0.3, 1.0), (0.5, 2.0), (1.0, 1.5), (2.0, 1.5)])
+def test_the_last_metre_takes_little_more_than_it_must(accel, top):
+    safety = make(max_accel=accel, max_speed=top, obstacles={'wall': SHAPES['wall']})
+    results = drive(safety, [-10, 0], [accel, 0], 25)
+    seconds = 0.02 * sum(0.02 < 1.75 - r.position[0] < 1 for r in results)
+    braking = min(top * top / (2 * accel), 1)
+    least = (1 - braking) / top + np.sqrt(2 / accel) * (np.sqrt(braking) - np.sqrt(0.02))
+    assert least < seconds < 1.5 * least
+
+
+@pytest.mark.parametrize('way', [(1, 0), (0.6, -0.8), (1, 0, 0), (0, 0, 1)])
+@pytest.mark.parametrize('speed', [2.0, 3.0])
+def test_a_fast_obstacle_that_is_exactly_head_on_is_dodged(way, speed):
+    m, way = len(way), np.array(way, float)
+    safety = make(dimension=m, live_obstacles=True, obstacles={})
+    p, v, least = np.zeros(m), np.zeros(m), 9
+    for i in range(500):
+        center = (14 - speed * i * 0.02) * way
+        safety.set_live_obstacles([LiveObstacle(center, 0.3, -speed * way)])
+        result = safety.step(p, v, -2 * p - 2 * v)
+        p, v = p + 0.02 * (v + 0.01 * result.u), v + 0.02 * result.u
+        least = min(least, result.min_clearance)
+    assert least >= 0.05

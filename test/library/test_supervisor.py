@@ -2,66 +2,17 @@
 
 import math
 
-import numpy as np
 import pytest
-from scenes import FAR_AWAY, limited
+from loops import ZERO, Loop, T, changed, commands, noisy, shifted, supervisor_of
+from scenes import limited
 
-from benchmarks.episodes import Robot
 from cbf_safety_filter import LiveObstacle, Status
-from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
 from cbf_safety_filter.supervisor import Command, Level, Odometry, Supervisor
 from cbf_safety_filter.supervisor.health import Health, verdict
 from cbf_safety_filter.world.live import live_pieces
 
-T = 0.02
-ZERO = (0, 0, 0)
 QUARTER_TURN = (0, 0, math.sqrt(0.5), math.sqrt(0.5))
-
-
-class Loop:
-    """A supervisor around an exact robot. `odometry` and `command` map a good message to any."""
-
-    def __init__(self, speed=1.0, **changes):
-        self.config = from_parameters(limited(**{'obstacles': FAR_AWAY, **changes}))
-        self.supervisor = Supervisor(make_robot(self.config))
-        self.robot = Robot(np.zeros(3), np.array([speed, 0, 0]))
-        self.time, self.epoch = 0.0, 1000.0
-        self.supervisor.start(self.now)
-        self.run(0.1)
-
-    @property
-    def now(self):
-        return self.epoch + self.time
-
-    @property
-    def speed(self):
-        return np.linalg.norm(self.robot.at(self.time + 1)[1])
-
-    def run(self, seconds, odometry=lambda m: m, command=lambda m: m):
-        outputs = []
-        for _ in range(round(seconds / T)):
-            self.time += T
-            p, v = (x.tolist() for x in self.robot.at(self.time))
-            if odometry:
-                good = Odometry(self.now, p, v, frame='odom', child_frame='base')
-                self.supervisor.on_odometry(self.now, odometry(good))
-            if command:
-                good = Command(self.now, (0.1, 0, 0), (0, 0, 0.5), 'odom')
-                self.supervisor.on_command(self.now, command(good))
-            if output := self.supervisor.step(self.now):
-                outputs.append(output)
-                self.robot.apply(self.time + self.config.delay, np.array(output.command.linear))
-        return outputs
-
-
-def changed(**fields):
-    return lambda message: message._replace(**fields)
-
-
-def shifted(seconds):
-    return lambda message: message._replace(stamp=message.stamp + seconds)
-
 
 FAULTS = [
     ('command', None, Status.STALE_COMMAND, 'raise command_timeout'),
@@ -86,21 +37,22 @@ FAULTS = [
 @pytest.mark.parametrize('robot', [{}, {'delay': 0.13}, {'max_accel': None, 'max_speed': None}])
 def test_a_fault_brakes_to_rest_and_good_input_resumes(source, spoil, status, text, robot):
     loop = Loop(**robot)
+    turning = changed(angular=(0, 0, 0.5))
     outputs = loop.run(5, **{source: spoil})
     assert outputs[-1].result.status == status
     assert text in outputs[-1].fault.text
-    assert outputs[-1].command[1:] == (ZERO, ZERO, 'odom')
+    assert commands(outputs)[-1][1:] == (ZERO, ZERO, 'odom')
     assert loop.speed < 1e-4
-    assert min(v[0] for _, v, _ in loop.robot.states) > -1e-9
-    assert all(o.command.angular == ZERO for o in outputs if o.fault)
+    assert min(v[0] for _, v in loop.states) > -1e-9
+    assert all(command.angular == ZERO for command in commands(outputs))
     assert len({(len(o.result.multipliers), len(o.result.barriers)) for o in outputs}) == 1
-    assert loop.run(0.1)[0].command[1:] == ((0.1, 0, 0), (0, 0, 0.5), 'odom')
+    assert loop.run(0.1, command=turning)[0].command[1:] == ((0.1, 0, 0), (0, 0, 0.5), 'odom')
 
 
 def test_blind_braking_before_an_obstacle_keeps_the_margin():
     loop = Loop(speed=1.4, delay=0.1, obstacles=limited()['obstacles'])
     loop.run(5, odometry=None, command=changed(linear=(2, 0, 0)))
-    assert loop.robot.at(loop.time)[0][0] < 1.75
+    assert loop.farthest < 1.75
 
 
 def test_no_command_before_odometry_or_after_a_restart_on_stale_odometry():
@@ -113,18 +65,15 @@ def test_no_command_before_odometry_or_after_a_restart_on_stale_odometry():
         assert (output.command, output.result.status) == (None, Status.STALE_ODOMETRY)
 
 
-@pytest.mark.parametrize('noise', [0, 0.02])
+@pytest.mark.parametrize('noise', [0, 0.02, 0.05])
 def test_at_rest_without_commands_it_falls_silent_and_lets_another_drive(noise):
-    rng, loop = np.random.default_rng(0), Loop()
-
-    def noisy(message):
-        return message._replace(linear=(message.linear + rng.normal(0, noise, 3)).tolist())
-
-    outputs = loop.run(10, noisy, command=None)
+    loop = Loop()
+    outputs = loop.run(10, noisy(noise, noise / 10), command=None)
     assert len(outputs) < 6 / T
     assert outputs[-1].command.linear == ZERO
     assert loop.speed < 1e-4 + noise
-    assert loop.run(1, changed(linear=(1, 0, 0)), command=None) == []
+    loop.driver = (1, 0, 0)
+    assert loop.run(1, command=None) == []
     loop.supervisor.stop(loop.now)
     assert loop.supervisor.silent
 
@@ -142,7 +91,7 @@ def test_stop_brakes_to_rest_and_ends_on_zero(odometry):
 def test_stop_is_bounded_when_the_robot_does_not_respond():
     loop = Loop()
     bound = loop.supervisor.stop(loop.now)
-    outputs = loop.run(20, changed(linear=(1, 0, 0)), command=None)
+    outputs = loop.run(20, changed(position=loop.p.tolist(), linear=(1, 0, 0)), command=None)
     assert len(outputs) * T == pytest.approx(bound, abs=2 * T)
     assert outputs[-1].command.linear == ZERO
 
@@ -150,12 +99,14 @@ def test_stop_is_bounded_when_the_robot_does_not_respond():
 def test_old_odometry_is_made_up_for_and_stragglers_are_ignored():
     loop = Loop()
     loop.run(0.2, odometry=None)
-    for age, error in (0.1, 0), (0.15, 9), (5, 9):
-        p, v = loop.robot.at(max(loop.time - age, 0))
-        loop.supervisor.on_odometry(loop.now, Odometry(loop.now - age, p + error, v))
+    for age, error in (0.1, 0), (0.16, 9), (5, 9):
+        p, v = loop.states[max(-1 - round(age / T), -len(loop.states))]
+        loop.supervisor.on_odometry(
+            loop.now, Odometry(loop.now - age, (p + error).tolist(), v.tolist())
+        )
         result = loop.supervisor.step(loop.now).result
         assert result.status == Status.NOMINAL
-        assert result.position == pytest.approx(loop.robot.at(loop.time)[0][:2])
+        assert result.position == pytest.approx(loop.p[:2])
 
 
 def test_a_zero_stamp_means_now_and_a_frozen_one_goes_stale():
@@ -187,6 +138,7 @@ def test_a_paused_clock_ages_nothing_but_a_dead_one_stops_the_output():
 
 def test_after_a_jump_back_it_brakes_until_fresh_input_comes():
     loop = Loop()
+    loop.run(0.1)
     loop.epoch -= 500
     outputs = loop.run(3, odometry=None)
     assert {o.result.status for o in outputs} == {Status.STALE_ODOMETRY}
@@ -195,7 +147,7 @@ def test_after_a_jump_back_it_brakes_until_fresh_input_comes():
 
 
 def answer(odometry, command, **changes):
-    supervisor = Supervisor(make_robot(from_parameters(limited(**changes))))
+    supervisor = supervisor_of(**changes)
     supervisor.on_odometry(5, odometry._replace(child_frame='base'))
     supervisor.on_command(5, command)
     return supervisor.step(5)

@@ -180,3 +180,29 @@ def test_a_list_that_was_latched_before_the_start_is_heard(world):
     world.filter(live_obstacles=True, obstacles={}, obstacle_timeout=60.0)
     rig.frozen, rig.command = True, (0, 0)
     assert rig.next_status(Status.NOMINAL).min_clearance == pytest.approx(2.3)
+
+
+def test_two_publishers_are_named_and_neither_hides_the_other_s_obstacles(world):
+    node, rig = world.filter(live_obstacles=True, obstacles={}), world.rig()
+    rig.frozen, rig.command = True, (0, 0)
+    feed(rig, lambda: [((0, 2), (0, 0), 0.8)])
+    near = rig.on_tick
+    feed(rig, list)
+    empty = rig.on_tick
+    rig.on_tick = lambda rig: (near if len(rig.path) % 2 else empty)(rig)
+    rig.node.create_publisher(AccelStamped, 'cmd_accel', 1)
+    node.wait_for_log('/cmd_accel has 2 publishers (rig, rig)')
+    assert rig.next_diagnostic('/obstacles has 2 publishers')[0] >= 1
+    start = len(rig.statuses)
+    wait(lambda: len(rig.statuses) > start + 30)
+    assert {round(m.min_clearance, 6) for m in rig.statuses[start:]} == {1}
+
+
+def test_a_twist_that_is_left_at_zero_is_named_and_the_robot_still_stops(world):
+    node, rig = world.filter(), world.rig()
+    rig.spoil_odometry = lambda message: set_xyz(message.twist.twist.linear, (0.0, 0.0))
+    rig.command = lambda p, v: 2 * (np.array([1.0, 0]) - v)
+    rig.next_status(lambda m: m.stuck)
+    assert 1.7 < max(p[0] for p in rig.path) < 1.8
+    assert rig.next_diagnostic('twist is zero while the pose moves')[0] == 2
+    node.wait_for_log('Make the driver fill it in')

@@ -24,11 +24,18 @@ ROUNDING = 1e-9
 BRAKE_RATE = 10.0
 """Near rest, braking shrinks the speed at this rate, in 1/s. More would amplify odometry noise."""
 
+SPEED_GAIN = 2.0
+NOISE_BAND = 0.3
+TWIST_LAG = 0.25
+"""At max_speed, gentle rows answer an error of the speed with this gain, in 1/s. They grow firm
+over a band that is wider than noise, in m/s, and than what a twist this late in s misses."""
+
 
 class Limits:
     """The limit rows: those of acceleration, then those of speed."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, gentle: bool) -> None:
+        """`gentle` speed rows need both limits."""
         self.max_accel = config.max_accel
         self.max_speed = config.max_speed
         self.hardest = (config.max_accel or LARGEST_INPUT) * (1 - 2 * ROUNDING)
@@ -36,11 +43,18 @@ class Limits:
         self.hold = config.longest_hold
         self.faces, offsets = inscribed(config.dimension, DIVISIONS[config.dimension])
         self.offsets = offsets * (1 - ROUNDING)
+        self.usable = self.hardest * float(self.offsets.min())
+        """One no longer than this meets them however they are turned."""
+        self.speed_band = self.speed_gain = 0.0
+        """Gentle rows let the acceleration fade over this last speed, down to this gain in 1/s."""
+        if gentle and self.max_accel and self.max_speed:
+            self.speed_band = min(max(NOISE_BAND, TWIST_LAG * self.max_accel), self.max_speed)
+            self.speed_gain = min(SPEED_GAIN, self.max_accel / self.speed_band)
         limits = [name for name in ('max_accel', 'max_speed') if getattr(config, name)]
         self.groups = [(name, len(self.faces)) for name in limits]
         """Each limit that is set, and how many rows it has."""
 
-    def rows(self, velocity: Vector, u_nom: Vector) -> tuple[Array, Array]:
+    def rows(self, velocity: Vector, u_nom: Vector, effort: float) -> tuple[Array, Array]:
         """Keep u, and the velocity throughout the hold, inside their polytopes."""
         A, b = [self.faces[:0]], [self.offsets[:0]]
         if self.max_accel:
@@ -48,8 +62,26 @@ class Limits:
             b.append(self.max_accel * self.offsets)
         if self.max_speed:
             A.append(self._turned(velocity))
-            b.append((self.max_speed * self.offsets - A[-1] @ velocity) / self.hold)
+            b.append(
+                self._toward_top_speed(self.max_speed * self.offsets - A[-1] @ velocity, effort)
+            )
         return np.vstack(A), np.concatenate(b)
+
+    def kernel_settings(self) -> dict[str, float]:
+        """The limits' part of `cbf_settings`."""
+        names = 'max_accel', 'max_speed', 'hold', 'usable', 'speed_band', 'speed_gain'
+        return {name: getattr(self, name) or 0 for name in names}
+
+    def _toward_top_speed(self, room: Array, effort: float) -> Array:
+        """The most acceleration toward each face of the speed polytope, which is `room` away."""
+        stiff: Array = room / self.hold
+        if not (self.speed_band and self.max_accel):
+            return stiff
+        gain = self.speed_gain + np.abs(room) * self.max_accel / self.speed_band**2
+        gentle = np.maximum(room * np.minimum(gain, 1 / self.hold), -self.usable)
+        least = np.maximum(stiff, 0)
+        too_fast = room < -(self.speed_band + NOISE_BAND)
+        return np.where(too_fast, stiff, least + effort * (gentle - least))
 
     def _turned(self, toward: Vector) -> Array:
         """Pitch and then yaw the faces; without roll, level motion stays level."""

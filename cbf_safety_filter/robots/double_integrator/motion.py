@@ -1,79 +1,138 @@
 """A double integrator's state: the last measurement, carried through the commands sent since."""
 
+import math
+
 from ...basics.messages import Command
-from ...basics.vectors import ZERO, Vector, padded
+from ...basics.vectors import ZERO, Vector, padded, shortened
 from ...config import Config
-from ...geometry.rotation import Quaternion, heading, inverse, rotated, spun
-from ..base import Measurement, Motion
+from ..base import Measurement, Motion, Unrest
+from .frames import CommandFrames
+from .intrusion import Intrusion
+from .observer import Observer
 from .prediction import Predictor
+
+STRONGEST_PUSH = 10.0
+"""Without max_accel, no push is believed to be stronger than this, in m/s^2."""
+
+TURN_BRAKE_RATE = 5.0
+DEFAULT_TURN_ACCEL = 2.0
+SLOWEST_TURN = 0.02
+"""A turn that is measured slower than this, in rad/s, is not braked."""
 
 
 class AcceleratedMotion(Motion):
-    """Commands may be in the world's frame or the body's, and are answered in the same."""
+    """Beside the state on which rows are built, it keeps the observer's, on which it brakes."""
 
     def __init__(self, config: Config) -> None:
         self.config = config
         self.reset()
 
     def reset(self) -> None:
-        config, self.known = self.config, False
-        self.position = self.velocity = [0.0] * config.dimension
-        self._predictor = Predictor()
-        self._measurement = Measurement(0.0, ZERO, ZERO)
-        self._time = 0.0
-        self._frame: str | None = None  # that of the last good command
-        self._in_body = config.command_frame == 'body'
+        self.known = self.blind = False
+        self.position = self.velocity = self._zero = [0.0] * self.config.dimension
+        self.intrusion = Intrusion(self.config)
+        self.seen = Measurement(0.0, ZERO, ZERO)
+        self.time = 0.0
+        """When the state holds."""
+        self._commands, self._turns = Predictor(), Predictor()
+        self._observer = Observer(self.config.dimension)
+        self._frames = CommandFrames(self.config)
+        self._turn_rate: Vector = ZERO
+        self._bias: Vector | None = None
+        """The observer's velocity less the state's, if the observer runs."""
 
     def observe(self, measurement: Measurement) -> None:
-        m = self.config.dimension
+        config, observer = self.config, self._observer
+        m = config.dimension
         self.position, self.velocity = measurement.position[:m], measurement.velocity[:m]
-        self._measurement, self._time = measurement, measurement.time
-        self.known = True
+        self.seen, self.time, self.known = measurement, measurement.time, True
+        if not measurement.checked:
+            return
+        observer.update(measurement, self._commands, config.max_accel or STRONGEST_PUSH)
+        if config.observer:
+            self.position = observer.position
+        if config.observer or not measurement.twist_trusted:
+            self.velocity = observer.velocity
+        elif measurement.twist_lags:  # it reads too slow while the robot gathers speed
+            self.velocity = max(self.velocity, observer.velocity, key=lambda v: math.hypot(*v))
+        self._bias = [x - y for x, y in zip(observer.velocity, self.velocity, strict=True)]
+        self._turn_rate = measurement.turn_rate if m == 3 else (0.0, 0.0, measurement.turn_rate[2])
+        self.displaced |= bool(measurement.jump)
 
     def advance(self, now: float) -> None:
         until = now + self.config.delay
-        if until != self._time:
-            self.position, self.velocity = self._predictor.predict(
-                self.position, self.velocity, self._time, until
-            )
-            self._time = until
+        if until == self.time:
+            return
+        push = None
+        if self._bias is not None:
+            self._turn_rate = self._turns.predict(ZERO, self._turn_rate, self.time, until)[1]
+            push = self._expected_push()
+        self.position, self.velocity = self._commands.predict(
+            self.position, self.velocity, self.time, until, push
+        )
+        self.time = until
 
     def record(self, now: float, u: Vector) -> None:
-        self._predictor.record(now + self.config.delay, u, now - self.config.odom_timeout)
+        self._commands.record(now + self.config.delay, u, now - 2 * self.config.odom_timeout)
 
     def shift(self, jump: float) -> None:
-        self._predictor.shift(jump)
-        self._time += jump
-        self._measurement = self._measurement._replace(time=self._measurement.time + jump)
+        for part in self._commands, self._turns, self._observer:
+            part.shift(jump)
+        self.time += jump
+        self.seen = self.seen._replace(time=self.seen.time + jump)
+
+    def to_cancel(self) -> tuple[Vector, Vector]:
+        """The velocity that braking must take away, and the push that it must hold against."""
+        if self._bias is None:
+            return self.velocity, self._zero
+        if self.blind:
+            return self.velocity, self._expected_push()
+        velocity = [v + bias for v, bias in zip(self.velocity, self._bias, strict=True)]
+        return velocity, self._observer.push
+
+    def unrest(self) -> Unrest:
+        velocity, push = self.to_cancel()
+        turn_rate = self._turn_rate if self._is_turning() else ZERO
+        strain = math.hypot(*push) / (self.config.max_accel or STRONGEST_PUSH)
+        return Unrest(velocity, turn_rate, self._zero if self.blind else push, strain > 0.9)
+
+    def turn_braking_time(self) -> float:
+        """How long it takes to brake the present turn, in s."""
+        limit = self.config.max_turn_accel or DEFAULT_TURN_ACCEL
+        return math.hypot(*self._turn_rate) / limit if self._is_turning() else 0.0
 
     def frame_problem(self, command: Command) -> str | None:
-        child = self._measurement.child_frame
-        if command.frame.lstrip('/') in ('', self.config.frame_id, child):
-            return None
-        return (
-            f"is in the frame '{command.frame}'. Use '{self.config.frame_id}' "
-            f"or the odometry's child frame, '{child}'"
-        )
+        return self._frames.problem(command, self.seen, self.config)
 
     def nominal(self, command: Command) -> Vector:
-        name, self._frame = command.frame.lstrip('/'), command.frame
-        self._in_body = (
-            name != self.config.frame_id if name else self.config.command_frame == 'body'
-        )
-        linear = rotated(self._body(), command.linear) if self._in_body else command.linear
-        return linear[: self.config.dimension]
+        self._frames.adopt(command, self.config)
+        self._frames.orient(self.seen, self.time, self.config)
+        return self._frames.to_world(command.linear)[: self.config.dimension]
 
-    def outgoing(self, now: float, u: Vector, followed: Command | None) -> Command:
-        linear = padded(u, followed.linear[2] if followed else 0.0)
-        if self._in_body and any(u):
-            linear = rotated(inverse(self._body()), linear)
-        frame = self._frame
-        if frame is None:
-            frame = self._measurement.child_frame if self._in_body else self.config.frame_id
-        return Command(now, linear, followed.angular if followed else ZERO, frame)
+    def outgoing(self, now: float, u: Vector, followed: Command | None, braking: bool) -> Command:
+        frames, config = self._frames, self.config
+        frames.orient(self.seen, self.time, config)
+        angular = followed.angular if followed else ZERO
+        if braking and self._is_turning():
+            rate = 1 / config.longest_hold
+            rate = rate if self.blind else min(rate, TURN_BRAKE_RATE)
+            brake = [-rate * part for part in self._turn_rate]
+            angular = frames.from_world(
+                shortened(brake, config.max_turn_accel or DEFAULT_TURN_ACCEL)
+            )
+        turn = frames.to_world(angular)
+        turn = turn if config.dimension == 3 else (0.0, 0.0, turn[2])
+        self._turns.record(now + config.delay, turn, now - config.odom_timeout)
+        linear = frames.from_world(padded(u, followed.linear[2] if followed else 0.0))
+        return Command(now, linear, angular, frames.name(self.seen, config))
 
-    def _body(self) -> Quaternion:
-        """The frame of body commands at the state's time; in 2-D, the heading alone."""
-        seen = self._measurement
-        orientation = spun(seen.orientation, seen.turn_rate, self._time - seen.time)
-        return orientation if self.config.dimension == 3 else heading(orientation)
+    def _is_turning(self) -> bool:
+        """Many bases ignore the angular part, so a turn that is only predicted does not count."""
+        measured = self.seen.turn_rate if self.config.dimension == 3 else self.seen.turn_rate[2:]
+        return math.hypot(*measured) > SLOWEST_TURN
+
+    def _expected_push(self) -> Vector:
+        """hocbf is left as the paper has it, unless the observer is asked for."""
+        if self.config.observer or self.config.barrier_in_use == 'stopping':
+            return self._observer.steady_push
+        return self._zero

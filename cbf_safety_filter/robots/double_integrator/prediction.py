@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ...basics.vectors import Vector
+from ...basics.vectors import ZERO, Vector, padded
 
 
 class Predictor:
@@ -14,7 +14,7 @@ class Predictor:
     def record(self, start: float, u: Vector, needed_from: float) -> None:
         """Add a command, and forget those that ended before `needed_from`."""
         commands = self._commands
-        commands.append((start, u))
+        commands.append((start, padded(u)))
         while len(commands) > 1 and commands[1][0] <= needed_from:
             commands.popleft()
 
@@ -23,21 +23,28 @@ class Predictor:
         self._commands = deque((start + jump, u) for start, u in self._commands)
 
     def predict(
-        self, position: Vector, velocity: Vector, since: float, until: float
+        self,
+        position: Vector,
+        velocity: Vector,
+        since: float,
+        until: float,
+        push: Vector | None = None,
     ) -> tuple[list[float], list[float]]:
-        """Carry a state from `since` to `until`, exactly."""
-        axes = range(len(position))
-        p, v = [position[j] + velocity[j] * (until - since) for j in axes], list(velocity)
-        end = until
-        for start, u in reversed(self._commands):
+        """Carry a state from `since` to `until`, exactly. `push` adds to every command."""
+        span, end = until - since, until
+        ax, ay, az = padded(push) if push else ZERO
+        vx, vy, vz = ax * span, ay * span, az * span
+        px, py, pz = vx * span / 2, vy * span / 2, vz * span / 2
+        for start, (ax, ay, az) in reversed(self._commands):  # spelt out, as this loop is hot
             begin = start if start > since else since
             if begin < end:
                 held = end - begin
                 lever = held * (until - end + held / 2)
-                for j in axes:
-                    p[j] += lever * u[j]
-                    v[j] += held * u[j]
+                px, py, pz = px + lever * ax, py + lever * ay, pz + lever * az
+                vx, vy, vz = vx + held * ax, vy + held * ay, vz + held * az
                 end = begin
             if start <= since:
                 break
-        return p, v
+        (x, y, z), (u, v, w), m = padded(position), padded(velocity), len(position)
+        moved = [x + u * span + px, y + v * span + py, z + w * span + pz]
+        return moved[:m], [u + vx, v + vy, w + vz][:m]

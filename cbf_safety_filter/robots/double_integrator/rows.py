@@ -1,7 +1,6 @@
 """Assembles a double integrator's rows, in the kernel or in Python."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,17 +11,11 @@ from ...geometry.contacts import contacts
 from ...geometry.pieces import PIECE, Kind
 from ...world.obstacles import FAR, Obstacles
 from ..layout import RowLayout
-from .barriers import BARRIERS
+from ..step_result import Rows
+from .barriers import BARRIERS, Recovery
 from .limits import Limits
 
-
-class Rows(NamedTuple):
-    """A u <= b at one state."""
-
-    A: Array
-    b: Array
-    barriers: Array
-    min_clearance: float
+IN_FULL = Recovery()
 
 
 class RowBuilder:
@@ -30,8 +23,9 @@ class RowBuilder:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        self.limits = limits = Limits(config)
-        self.barrier = BARRIERS[config.barrier_in_use](config, limits)
+        barrier = BARRIERS[config.barrier_in_use]
+        self.limits = limits = Limits(config, gentle=barrier.tolerates_noise)
+        self.barrier = barrier(config, limits)
         self.obstacles = Obstacles(config.obstacles, self.barrier.needs_facets)
         self.layout = RowLayout(self.obstacles.piece_counts, limits.groups)
         self.longest_command = 1000 * config.max_accel if config.max_accel else LARGEST_INPUT
@@ -42,9 +36,7 @@ class RowBuilder:
             self._settings = packed_settings(
                 compiled.ACCEL_SETTINGS,
                 robot_radius=config.robot_radius,
-                max_accel=limits.max_accel or 0,
-                max_speed=limits.max_speed or 0,
-                hold=limits.hold,
+                **limits.kernel_settings(),
                 longest_command=self.longest_command,
                 **own,
             )
@@ -66,18 +58,23 @@ class RowBuilder:
             )
 
     def build(
-        self, position: Vector, velocity: Vector, u_nom: Vector, age: float, hold_only: bool = False
+        self,
+        position: Vector,
+        velocity: Vector,
+        u_nom: Vector,
+        age: float,
+        recovery: Recovery = IN_FULL,
     ) -> Rows:
         """The rows at a finite state, with the live pieces moved on by `age`."""
         if compiled and self.kernel_model:
             return Rows(
-                *compiled.rows(self.kernel_model, position, velocity, u_nom, age, hold_only)
+                *compiled.rows(self.kernel_model, position, velocity, u_nom, age, *recovery)
             )
         pieces, at, m = self.obstacles.pieces, self.obstacles.configured, self._config.dimension
         state = np.array(padded(position)), np.array(padded(velocity))
         near = contacts(pieces, self.obstacles.rings, *state, age)
-        A, b, barriers = self.barrier.rows(near, hold_only)
-        limit_A, limit_b = self.limits.rows(velocity, u_nom)
+        A, b, barriers = self.barrier.rows(near, recovery)
+        limit_A, limit_b = self.limits.rows(velocity, u_nom, recovery.effort)
         surface = (near.distance - pieces['radius'])[pieces['kind'] != Kind.FACET]
         return Rows(
             np.vstack([A[:at, :m], limit_A, A[at:, :m]]),

@@ -1,5 +1,6 @@
 """From a state and a nominal command to a safe command. It has no memory and no clock."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -9,10 +10,15 @@ from ...basics.kernel import compiled
 from ...basics.status import Status
 from ...basics.vectors import Array, Vector, shortened, usable
 from ...projection import project
-from ...projection.algorithms import certify
 from ...projection.fallback import least_violation
-from ..step_result import StepResult
-from .rows import RowBuilder, Rows
+from ..step_result import StepResult, step_result
+from .barriers import Recovery
+from .rows import RowBuilder
+
+HALVINGS = 7
+
+State = tuple[Vector, Vector, Vector]
+"""The position, the velocity and the nominal command."""
 
 
 class Solver:
@@ -22,28 +28,49 @@ class Solver:
         self.rows = rows
 
     def solve(
-        self, position: Vector, velocity: Vector, u_nom: Vector, age: float, hold_only: bool = False
+        self, position: Vector, velocity: Vector, u_nom: Vector, age: float, allowance: float
     ) -> StepResult:
-        """The safe command nearest to u_nom; live obstacles are moved on by `age`."""
-        if compiled and self.rows.kernel_model:
-            result = compiled.step(
-                self.rows.kernel_model, position, velocity, u_nom, age, hold_only
-            )
-            if isinstance(result, StepResult):
-                return result
-        u_nom = shortened(u_nom, self.rows.longest_command)
-        state = position, velocity, u_nom
-        # Between two margins the pushes out of each can conflict; then neither is asked for.
-        for attempt in (True,) if hold_only else (False, True):
-            rows = self.rows.build(*state, age, attempt)
-            with suppress(ProjectionError):
-                answer = project(rows.A, rows.b, u_nom)
-                if answer.u is not None and usable(answer.u):
-                    return _result(answer.u, answer.status, answer.multipliers, rows, *state)
-        brake = self.braking(velocity)
-        A, b, _, _ = self.rows.build(position, velocity, brake, age, hold_only=True)
+        """The safe command nearest to u_nom; live obstacles are moved on by `age`.
+
+        Between two margins the pushes out of each can conflict, or need more than max_accel. The
+        rows then ask for as much of them as can be had.
+        """
+        state = position, velocity, shortened(u_nom, self.rows.longest_command)
+        result = self._project(state, age, 1.0, allowance)
+        if result is None and self.rows.barrier.tolerates_noise:
+            result, low, high = self._project(state, age, 0.0, allowance), 0.0, 1.0
+            for _ in range(HALVINGS if result else 0):
+                effort = (low + high) / 2
+                if firmer := self._project(state, age, effort, allowance):
+                    result, low = firmer, effort
+                else:
+                    high = effort
+        return result or self._fall_back(state, age, Recovery(0.0, allowance))
+
+    def _project(
+        self, state: State, age: float, effort: float, allowance: float
+    ) -> StepResult | None:
+        """The projection on the rows, or None if they are infeasible."""
+        position, velocity, u_nom = state
+        if compiled and (model := self.rows.kernel_model):
+            result = compiled.step(model, position, velocity, u_nom, age, effort, allowance)
+            if result is not None:
+                return result or None
+        rows = self.rows.build(position, velocity, u_nom, age, Recovery(effort, allowance))
+        with suppress(ProjectionError):
+            answer = project(rows.A, rows.b, u_nom)
+            if answer.u is not None and usable(answer.u):
+                report = answer.u, answer.status, answer.multipliers
+                return step_result(*report, rows, position, velocity, u_nom)
+        return None
+
+    def _fall_back(self, state: State, age: float, recovery: Recovery) -> StepResult:
+        position, velocity, _ = state
+        brake = self.braking(velocity, self.rows.barrier.firmest_rate(math.hypot(*velocity)))
+        A, b, _, _ = self.rows.build(position, velocity, brake, age, recovery)
         u, multipliers = least_violation(A, b, np.array(brake))
-        return _result(u, Status.INFEASIBLE, multipliers, rows, *state)
+        rows = self.rows.build(*state, age, recovery)
+        return step_result(u, Status.INFEASIBLE, multipliers, rows, *state)
 
     def corrections(self, result: StepResult, age: float) -> dict[int, Array]:
         """Each acting row's share, -multiplier A_i, of the correction in a result."""
@@ -52,28 +79,9 @@ class Solver:
         acting = np.flatnonzero(result.multipliers[: len(A)]).tolist()
         return {row: -result.multipliers[row] * A[row] for row in acting}
 
-    def braking(self, velocity: Vector) -> list[float]:
+    def braking(self, velocity: Vector, rate: float, push: Vector | None = None) -> list[float]:
         """Straight, at the acceleration limit, and fading near rest so as never to reverse."""
-        brake = [-self.rows.barrier.rate * x for x in velocity]
+        brake = [-rate * x for x in velocity]
+        if push is not None and any(push):
+            brake = [x - y for x, y in zip(brake, push, strict=True)]
         return shortened(brake, self.rows.limits.hardest)
-
-
-def _result(u: Array, status: Status, multipliers: Array, rows: Rows, *state: Vector) -> StepResult:
-    position, velocity, u_nom = (np.array(vector, float) for vector in state)
-    residuals = rows.A @ u_nom - rows.b
-    certificate = np.zeros(len(residuals)), float(residuals.max(initial=0))
-    with suppress(ProjectionError):
-        candidate = certify(rows.A, rows.b, u_nom)
-        certificate = candidate.multipliers, candidate.primal_violation
-    return StepResult(
-        u,
-        status,
-        multipliers,
-        rows.barriers,
-        rows.min_clearance,
-        residuals,
-        *certificate,
-        position,
-        velocity,
-        u_nom,
-    )

@@ -1,7 +1,7 @@
 """What every barrier provides."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from ....basics.vectors import Array
 from ....config import Config
@@ -9,23 +9,35 @@ from ....geometry.contacts import Contacts
 from ..limits import BRAKE_RATE, Limits
 
 
+class Recovery(NamedTuple):
+    """How hard rows ask a robot that is inside a margin, or over max_speed, to come back."""
+
+    effort: float = 1.0
+    """From 0, where they only keep things from getting worse, to 1."""
+    allowance: float = 0.0
+    """The depth, in m, from which it is not asked back."""
+
+
 class Barrier(ABC):
     """Turns the robot's contact with each piece into one row A_i u <= b_i."""
 
     needs_facets: ClassVar[bool] = False
     """Whether round fences must be lined with planes."""
+    tolerates_noise: ClassVar[bool] = False
+    """Whether it heeds `Recovery`, and goes with gentle speed rows."""
 
     def __init__(self, config: Config, limits: Limits) -> None:
-        self.config = config
+        self.config, self.limits = config, limits
         self.rate = min(BRAKE_RATE, 1 / limits.hold)
         """Braking is u = -rate v, shortened to max_accel."""
 
     @abstractmethod
-    def rows(self, near: Contacts, hold_only: bool) -> tuple[Array, Array, Array]:
-        """Return A (n, 3), b (n,) and the barrier's values (n,), which are negative where unsafe.
+    def rows(self, near: Contacts, recovery: Recovery) -> tuple[Array, Array, Array]:
+        """Return A (n, 3), b (n,) and the barrier's values (n,), negative where unsafe."""
 
-        With `hold_only`, a barrier that pushes the robot out of a margin should only hold it there.
-        """
+    def firmest_rate(self, speed: float) -> float:
+        """The rate of the brake to fall back on when the rows are infeasible."""
+        return self.rate
 
     @abstractmethod
     def caveat(self) -> str | None:

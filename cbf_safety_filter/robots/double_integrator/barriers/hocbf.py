@@ -5,7 +5,7 @@ import numpy as np
 from ....basics.vectors import Array
 from ....geometry.contacts import Contacts, dots
 from ....geometry.pieces import Kind
-from .base import Barrier
+from .base import Barrier, Recovery
 
 
 class Hocbf(Barrier):
@@ -15,7 +15,7 @@ class Hocbf(Barrier):
     out on the safe side.
     """
 
-    def rows(self, near: Contacts, hold_only: bool) -> tuple[Array, Array, Array]:
+    def rows(self, near: Contacts, recovery: Recovery) -> tuple[Array, Array, Array]:
         kind, alpha0, alpha1 = near.pieces['kind'], self.config.alpha0, self.config.alpha1
         reach = near.pieces['radius'] + self.config.inflation
         h = near.distance - reach

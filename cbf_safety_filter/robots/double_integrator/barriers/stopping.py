@@ -1,10 +1,14 @@
-"""A barrier that keeps the way to a stop clear. docs/guarantee.md has the proof.
+"""A barrier that keeps the way to a stop clear. docs/guarantee.md has the proof and the symbols.
 
-Braking with u = -v / tau carries the robot along the segment from p to the tip p + tau v. For each
-piece, take the plane that separates that segment from it, and let psi be the tip's height above the
-plane. The row keeps psi from shrinking faster than `rate`. The robot trails its tip, so it stays
-above the plane too; and braking leaves the tip on the segment, so it meets every row at once.
+The way is the segment from p to the tip p + tau v, where tau grows with the speed so that about
+half of max_accel stops the robot within it. For each piece, take the plane that separates that
+segment from it, and let psi be the tip's height above the plane. The row keeps psi from falling
+below zero. The robot trails its tip, so it stays above the plane too; and one brake meets every
+row at once.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,65 +17,150 @@ from ....config import Config
 from ....geometry.contacts import TINY, Contacts, dots, nearest_along, touch
 from ....geometry.pieces import Kind
 from ..limits import Limits
-from .base import Barrier
+from .base import Barrier, Recovery
 
 SKIN = 1e-4
 """Added to every obstacle, in m, so that rounding cannot cross a wall of no thickness."""
 
-RESERVE = 1.01
-"""Braking is planned with a little less than the usable acceleration."""
+PLANNED_BRAKING = 0.52
+"""The way to a stop is planned with this share of max_accel less max_push."""
+
+URGENT_BRAKING = 0.75
+"""A robot that would touch even at this share of max_accel is too fast, and is INFEASIBLE."""
+
+FADE_DISTANCE = 0.02
+SHORTEST_FADE = 0.1
+"""The approach fades over about this last distance in m, and no faster than in this time in s."""
+
+OFF_CENTRE = 0.02
+"""A moving obstacle that is more exactly head-on is dodged as though it were this far off, in m."""
+
+
+class Bounds(NamedTuple):
+    """How the change of tau during a hold enters a row."""
+
+    stretch: Array
+    """The most by which it multiplies the effect of u on the tip."""
+    loss: Array
+    """The most that the row's linearisation overlooks, as a share of the closing speed."""
+
+
+def bounds(ratio: float, speed_share: Array, hold_share: Array) -> Bounds:
+    """The bounds for max_accel / planned, |v| / (planned tau) and hold / tau."""
+    curvature = ratio * ratio * hold_share / 2
+    growth = ratio * speed_share + curvature
+    most = 1 + hold_share * (0.5 + growth)
+    least = 1 - hold_share * np.maximum(ratio * speed_share - 0.5, 0)
+    return Bounds(most, curvature + (1 + growth) * (most / least - 1))
 
 
 class Stopping(Barrier):
     """All constants follow from the limits, the period and the margin."""
 
     needs_facets = True
+    tolerates_noise = True
 
     def __init__(self, config: Config, limits: Limits) -> None:
         super().__init__(config, limits)
         assert config.max_accel
-        assert config.max_speed
-        usable_accel = config.max_accel * float(limits.offsets.min()) / RESERVE
-        self.hold = limits.hold
-        self.top_speed = config.max_speed
-        self.tau = max(config.max_speed / usable_accel, self.hold)
-        self.rate = max(self.rate, 1 / self.tau)
+        self._accel, self._hold = config.max_accel, limits.hold
+        self.planned = 2 * PLANNED_BRAKING * (config.max_accel - config.max_push)
+        """At speed, tau is |v| / planned."""
+        self._ratio = config.max_accel / self.planned
+        self.fade = max(
+            math.sqrt(FADE_DISTANCE / config.max_accel),
+            SHORTEST_FADE,
+            2 * limits.hold * max(self._ratio, 1),
+        )
+        """tau at rest, and the time constant with which psi may shrink."""
         self.inflation = config.inflation + SKIN
 
-        # These three matter only once the segment is inside a margin, outside the guarantee.
+        # These matter only once the segment is inside a margin, outside the guarantee.
         self.slack = max(config.safety_margin, 0.01)
-        """A segment that cuts deeper than this is braked, not steered past the piece."""
-        self.leeway = self.slack / 4
-        """A tip no more than this deeper than the robot counts as noise, not as too much speed."""
-        self.exit_speed = config.max_speed / 10
-        """The fastest that the robot is pushed out of a margin."""
+        """A segment that cuts deeper than this is braked while it can be, not steered past."""
+        self.reserve = 1 - self.planned / (2 * URGENT_BRAKING * config.max_accel)
+        """The share of the way that urgent braking saves."""
+        stiffness = 2 * config.max_accel / self.slack
+        self.recovery_rate = min(max(stiffness * self.fade, 1 / self.fade), 2 / self.fade)
+        """How fast lost margin is won back. Gentler where the margin is wide, for less noise."""
 
-    def rows(self, near: Contacts, hold_only: bool) -> tuple[Array, Array, Array]:
+    def tau(self, speed: float) -> float:
+        """The length of the way to a stop among static obstacles, over the speed."""
+        return math.hypot(self.fade, speed / self.planned)
+
+    def firmest_rate(self, speed: float) -> float:
+        tau = self.tau(speed)
+        share = speed / (self.planned * tau)
+        stretch, loss = bounds(self._ratio, np.array(share), np.array(self._hold / tau))
+        return float((1 + max(tau / self.fade, float(loss))) / (tau * (stretch + share * share)))
+
+    def rows(self, near: Contacts, recovery: Recovery) -> tuple[Array, Array, Array]:
         pieces, v = near.pieces, near.velocity
-        tau = self.tau * (1 + np.linalg.norm(pieces['velocity'], axis=1) / self.top_speed)
+        speed = np.linalg.norm(v, axis=1)
+        own_speed = np.linalg.norm(pieces['velocity'], axis=1)
+        tau = np.hypot(self.fade + 2 * own_speed / self._accel, speed / self.planned)
         reach = pieces['radius'] + self.inflation
         gap = near.distance - reach
         depth = np.minimum(gap, 0)
-
-        path = tau[:, None] * v
-        t = nearest_along(pieces, near.offset, path)
-        distance, normal = touch(pieces, near.offset + t[:, None] * path)
-        swept = (pieces['kind'] <= Kind.BOX) & (near.distance > 0) & (dots(near.normal, v) < 0)
-        swept &= (distance > TINY) & (distance - reach >= depth - self.slack)
-        normal = np.where(swept[:, None], normal, near.normal)
+        normal, psi, place = self._separate(near, tau[:, None] * v, reach, own_speed > 0)
         opening = dots(normal, v)
-        psi = np.where(swept, distance - reach + (1 - t) * tau * opening, gap + tau * opening)
 
-        # Outside the margin, depth is 0 and this is n.v + rate psi.
-        allowed = opening + self.rate * (psi - depth) + (self.rate * depth).clip(-self.exit_speed)
-        b = allowed / np.where(allowed < 0, tau, tau + self.hold / 2)
-        if hold_only:
-            b = np.where(psi >= depth - self.leeway, np.maximum(b, opening / tau), b)
-        return -normal, b, np.minimum(gap, psi)
+        stretch, loss = bounds(self._ratio, speed / (self.planned * tau), self._hold / tau)
+        lever = tau * stretch
+        A = -normal - (opening / (self.planned**2 * tau * lever))[:, None] * v
+        spare, closing = np.maximum(psi - depth, 0), np.maximum(-opening, 0)
+        smooth = spare / self.fade + loss * np.maximum(opening, 0)
+        b = (opening + np.minimum(smooth, spare / self._hold - loss * closing)) / lever
+
+        # Outside the guarantee: win back what the tip, and then the robot, has lost of the margin.
+        overshoot = np.minimum(psi - depth, 0)
+        intrusion = np.minimum(depth + SKIN + recovery.allowance, 0)
+        outward = np.maximum(self.recovery_rate * intrusion / self.fade, -self._accel)
+        wanted = b + self.recovery_rate * overshoot / np.maximum(place * lever, self.fade)
+        strongest = np.minimum(b, -self.limits.usable * np.linalg.norm(A, axis=1))
+        can_stop = overshoot + self.reserve * tau * closing + self.slack >= 0
+        eased = b + recovery.effort * (np.maximum(wanted + outward, strongest) - b)
+        too_fast = np.minimum(wanted, 2 * strongest)
+        return A, np.where(can_stop, eased, too_fast), np.minimum(gap, psi)
+
+    def _separate(
+        self, near: Contacts, path: Array, reach: Array, moving: Array
+    ) -> tuple[Array, Array, Array]:
+        """Each plane's normal, the tip's height above it, and where along the way it is nearest."""
+        pieces, gap = near.pieces, near.distance - reach
+        t = nearest_along(pieces, near.offset, path)
+        nearest = near.offset + t[:, None] * path
+        distance, normal = touch(pieces, nearest)
+        swept = (pieces['kind'] <= Kind.BOX) & (near.distance > 0) & (dots(near.normal, path) < 0)
+        shallow = distance - reach >= np.minimum(gap, 0) - self.slack
+        too_late = gap + self.slack + (1 - self.reserve) * dots(near.normal, path) < 0
+        swept &= (distance > TINY) & (shallow | (too_late & (distance > pieces['radius'])))
+        normal = np.where(swept[:, None], normal, near.normal)
+        rise = dots(normal, path)
+        psi = np.where(swept, distance - reach + (1 - t) * rise, gap + rise)
+        for i in np.flatnonzero(swept & moving):
+            measured = pieces['half'][i] == 0
+            if tilted := _tilted(near.offset[i] * measured, path[i] * measured, reach[i]):
+                normal[i], psi[i] = tilted
+        return normal, psi, np.where(swept, t, 1)
 
     def caveat(self) -> None:
         return None
 
     def kernel_settings(self) -> dict[str, float]:
-        names = 'inflation', 'tau', 'rate', 'slack', 'leeway', 'exit_speed'
+        names = 'inflation', 'planned', 'fade', 'slack', 'reserve', 'recovery_rate'
         return {'stopping': True, **{name: getattr(self, name) for name in names}}
+
+
+def _tilted(offset: Array, path: Array, reach: float) -> tuple[Array, float] | None:
+    """For a ball that is met head-on, a plane that leans aside but still separates."""
+    aside = offset - path * (offset @ path) / (path @ path)
+    miss = math.hypot(*aside)
+    if miss >= OFF_CENTRE:
+        return None
+    if miss < TINY:  # keep right, as another robot with this filter will
+        aside = np.array([path[1], -path[0], 0]) if path[:2].any() else np.array([1.0, 0, 0])
+    normal = offset + path + (OFF_CENTRE - miss) * aside / math.hypot(*aside)
+    normal /= max(math.hypot(*normal), TINY)
+    psi = float(normal @ (offset + path)) - reach
+    return (normal, psi) if psi >= 0 and normal @ offset >= reach else None

@@ -1,0 +1,123 @@
+"""Episodes on a robot that has every ordinary imperfection at once."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from cbf_safety_filter import Status
+from cbf_safety_filter.basics.vectors import Array, padded
+from cbf_safety_filter.config import from_parameters
+from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
+
+from .episodes import Planner
+from .judge import Parameters, clearance
+
+MARGIN = 0.1
+
+
+@dataclass(frozen=True)
+class Flaws:
+    """Noise is normal, with these deviations on each axis."""
+
+    speed_noise: float = 0.03
+    position_noise: float = 0.005
+    twist_age: float = 0.1
+    strength: float = 0.8
+    lag: float = 0.05
+    push: float = 0.2
+    """The strongest steady push, as a share of max_accel."""
+
+
+ROUGH = Flaws()
+
+
+class LaggingRobot:
+    """Its drive follows a share of each command with a first-order lag, and something pushes it."""
+
+    def __init__(self, start: Array, push: Array, flaws: Flaws) -> None:
+        self._push, self._flaws = push.tolist(), flaws
+        self.times = [0.0]
+        # The base holds the robot until the first command, so its drive starts against the push.
+        self._states = [[(p, 0.0, -w, -w) for p, w in zip(start.tolist(), self._push, strict=True)]]
+
+    def axes(self, time: float) -> list[tuple[float, float, float]]:
+        """The position, the velocity and the drive's acceleration on each axis."""
+        i = max(bisect_right(self.times, time) - 1, 0)
+        t, lag = max(time - self.times[i], 0), self._flaws.lag
+        left = math.exp(-t / lag)
+        once = lag * (1 - left)
+        twice = lag * (t - once)
+        return [
+            (
+                p + t * (v + t / 2 * (goal + w)) + twice * (a - goal),
+                v + t * (goal + w) + once * (a - goal),
+                goal + left * (a - goal),
+            )
+            for (p, v, a, goal), w in zip(self._states[i], self._push, strict=True)
+        ]
+
+    def apply(self, time: float, u: list[float]) -> None:
+        """Follow u from `time` on."""
+        goals = (self._flaws.strength * x for x in u)
+        self._states.append(
+            [(*axis, goal) for axis, goal in zip(self.axes(time), goals, strict=True)]
+        )
+        self.times.append(time)
+
+
+def as_advised(world: Parameters, flaws: Flaws = ROUGH) -> Parameters:
+    """The parameters that docs/tuning.md asks for on this robot."""
+    delay = world['delay'] + flaws.lag
+    reaction = delay + 2 * world['control_period']
+    max_accel = min(world['max_accel'], MARGIN / reaction**2)
+    limits = {'max_accel': max_accel, 'max_push': (1 - flaws.strength + flaws.push) * max_accel}
+    return {**world, **limits, 'safety_margin': MARGIN, 'delay': delay}
+
+
+def run_rough(
+    world: Parameters,
+    settings: Parameters,
+    start: Array,
+    planner: Planner,
+    duration: float,
+    rng: np.random.Generator,
+    flaws: Flaws = ROUGH,
+) -> dict[str, float]:
+    """Drive the node's supervisor with `settings`; `world` has the robot's true delay."""
+    T, m, epoch = world['control_period'], len(start), 100.0
+    push = rng.normal(size=m)
+    push *= (
+        flaws.push * settings['max_accel'] * rng.choice([rng.uniform(), 1]) / np.linalg.norm(push)
+    )
+    robot, supervisor = (
+        LaggingRobot(start, push, flaws),
+        Supervisor(make_robot(from_parameters(settings))),
+    )
+    steps = round(duration / T)
+    errors = rng.normal(size=(steps, 2, m)) * [[flaws.position_noise], [flaws.speed_noise]]
+    path, statuses, top_speed, top_accel = [], [], 0.0, 0.0
+    for k in range(steps):
+        now = k * T
+        p, v, _ = zip(*robot.axes(now), strict=True)
+        late = [axis[1] for axis in robot.axes(now - flaws.twist_age)]
+        seen = (errors[k] + (p, late)).tolist()
+        supervisor.on_odometry(epoch + now, Odometry(epoch + now, padded(seen[0]), padded(seen[1])))
+        supervisor.on_command(epoch + now, Command(0.0, padded(planner(now, *seen))))
+        output = supervisor.step(epoch + now)
+        assert output
+        robot.apply(now + world['delay'], output.result.u.tolist())
+        statuses.append(output.result.status)
+        path += [p, *([axis[0] for axis in robot.axes(now + t)] for t in np.arange(0.02, T, 0.02))]
+        top_speed = max(top_speed, math.hypot(*v))
+        top_accel = max(top_accel, math.hypot(*output.result.u))
+    return {
+        'clearance': clearance(world, np.array(path)),
+        'steps': steps,
+        'infeasible': statuses.count(Status.INFEASIBLE),
+        'faults': sum(status > Status.INFEASIBLE for status in statuses),
+        'accel': top_accel / settings['max_accel'],
+        'speed': top_speed / settings['max_speed'],
+    }
