@@ -12,13 +12,14 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/FilterStatus.msg
   msg/Obstacle.msg
   msg/ObstacleArray.msg
+  srv/SetAside.srv
   DEPENDENCIES geometry_msgs std_msgs)
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
 set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 
-Python3_add_library(_kernel MODULE WITH_SOABI
-  kernel/binding.c kernel/projection.c kernel/rows.c kernel/step.c)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*.c)
+Python3_add_library(_kernel MODULE WITH_SOABI ${kernel_sources})
 file(STRINGS kernel/flags.txt kernel_flags REGEX "^-")
 target_compile_options(_kernel PRIVATE ${kernel_flags})
 target_link_libraries(_kernel PRIVATE Python3::NumPy m)

@@ -13,6 +13,7 @@ from .basics.errors import ConfigError, ProjectionError, SafetyFilterError
 from .basics.kernel import KERNEL
 from .basics.status import Status
 from .filters.safety_filter import SafetyFilter
+from .filters.velocity_filter import VelocityFilter
 from .projection import project, project_batch
 from .projection.results import BatchProjection, Projection
 from .robots.step_result import StepResult
@@ -29,6 +30,7 @@ __all__ = [
     'SafetyFilterError',
     'Status',
     'StepResult',
+    'VelocityFilter',
     'project',
     'project_batch',
 ]

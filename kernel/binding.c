@@ -1,16 +1,10 @@
-/* The Python binding: converts arguments and builds results. It holds no mathematics.
- * Whatever it does not take on goes to the Python path, which also words every error. */
-#define PY_SSIZE_T_CLEAN
-#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
-#include <Python.h>
-#include <numpy/arrayobject.h>
+/* The module, and the binding of the projection and of a double integrator's step. */
+#define CBF_BINDING_MAIN
+#include "binding.h"
 
+#include "drive.h"
 #include "projection.h"
 #include "step.h"
-
-#define DATA(array) ((double *)PyArray_DATA((PyArrayObject *)(array)))
-#define DIM(array, axis) PyArray_DIM((PyArrayObject *)(array), axis)
-#define DOUBLES(type) ((npy_intp)(sizeof(type) / sizeof(double)))
 
 /* A Python class with __slots__, filled from here without running its __init__. */
 typedef struct {
@@ -21,12 +15,17 @@ typedef struct {
 static record_class projection_class, step_class;
 static PyObject *statuses, *python_project;
 
-/* Takes over the references in `values`, any of which may be NULL after an error. */
+PyObject *mismatch(void)
+{
+    PyErr_SetString(PyExc_RuntimeError, "the kernel does not match the Python code: rebuild it");
+    return NULL;
+}
+
 static PyObject *new_record(const record_class *class, PyObject **values, Py_ssize_t count)
 {
     PyObject *record = NULL;
     if (!class->type || PyTuple_GET_SIZE(class->slots) != count)
-        PyErr_SetString(PyExc_RuntimeError, "the kernel does not match the Python code: rebuild it");
+        mismatch();
     else
         record = class->type->tp_alloc(class->type, 0);
     for (Py_ssize_t i = 0; i < count; i++) {
@@ -38,6 +37,11 @@ static PyObject *new_record(const record_class *class, PyObject **values, Py_ssi
         Py_XDECREF(values[i]);
     }
     return record;
+}
+
+PyObject *new_step_result(PyObject **values, Py_ssize_t count)
+{
+    return new_record(&step_class, values, count);
 }
 
 static int bind_class(record_class *class, PyObject *type)
@@ -59,13 +63,6 @@ static int bind_class(record_class *class, PyObject *type)
     return 0;
 }
 
-static int is_ready(PyObject *object, int ndim)
-{
-    PyArrayObject *array = (PyArrayObject *)object;
-    return PyArray_CheckExact(object) && PyArray_TYPE(array) == NPY_DOUBLE &&
-           PyArray_NDIM(array) == ndim && PyArray_ISCARRAY_RO(array);
-}
-
 /* A new reference to contiguous doubles, or NULL with no error set. */
 static PyObject *as_doubles(PyObject *object, int ndim)
 {
@@ -77,8 +74,7 @@ static PyObject *as_doubles(PyObject *object, int ndim)
     return array;
 }
 
-/* A copy of `values`, or uninitialised if that is NULL. */
-static PyObject *new_vector(npy_intp length, const double *values)
+PyObject *new_vector(npy_intp length, const double *values)
 {
     PyObject *vector = PyArray_SimpleNew(1, &length, NPY_DOUBLE);
     if (vector && values) memcpy(DATA(vector), values, length * sizeof(double));
@@ -92,12 +88,12 @@ static PyObject *new_multipliers(npy_intp q, const cbf_point *point)
     return vector;
 }
 
-static PyObject *new_status(cbf_status status)
+PyObject *new_status(int status)
 {
     return Py_NewRef(PyTuple_GET_ITEM(statuses, status));
 }
 
-static int check_call(Py_ssize_t given, Py_ssize_t expected)
+int check_call(Py_ssize_t given, Py_ssize_t expected)
 {
     if (!statuses) PyErr_SetString(PyExc_RuntimeError, "the kernel is not bound yet");
     else if (given != expected) PyErr_Format(PyExc_TypeError, "expected %zd arguments", expected);
@@ -183,7 +179,7 @@ static int read_model(PyObject *tuple, cbf_model *model)
     return configured >= 0 && model->live >= 0;
 }
 
-static int read_vector(PyObject *object, int m, double *vector)
+int read_vector(PyObject *object, int m, double *vector)
 {
     int plain = (PyList_CheckExact(object) || PyTuple_CheckExact(object)) &&
                 PySequence_Fast_GET_SIZE(object) == m;
@@ -206,7 +202,7 @@ static int read_step(PyObject *const *args, Py_ssize_t count, cbf_model *model, 
     if (!check_call(count, 7)) return -1;
     if (!read_model(args[0], model) || !PyFloat_Check(args[4]) || !PyFloat_Check(args[5]) ||
         !PyFloat_Check(args[6])) {
-        PyErr_SetString(PyExc_TypeError, "the kernel does not match the Python code: rebuild it");
+        mismatch();
         return -1;
     }
     *state = (cbf_state){.age = PyFloat_AS_DOUBLE(args[4]), .effort = PyFloat_AS_DOUBLE(args[5]),
@@ -257,7 +253,7 @@ static PyObject *step(PyObject *self, PyObject *const *args, Py_ssize_t count)
         PyFloat_FromDouble(out.clearance), residuals, new_multipliers(q, &out.candidate),
         PyFloat_FromDouble(out.primal_violation), new_vector(m, state.position),
         new_vector(m, state.velocity), new_vector(m, state.u_nom), Py_NewRef(Py_False)};
-    return new_record(&step_class, values, sizeof values / sizeof *values);
+    return new_step_result(values, sizeof values / sizeof *values);
 }
 
 static PyObject *bind_projection(PyObject *self, PyObject *args)
@@ -265,7 +261,7 @@ static PyObject *bind_projection(PyObject *self, PyObject *args)
     PyObject *type, *members, *fallback;
     if (!PyArg_ParseTuple(args, "O!O!O", &PyType_Type, &type, &PyTuple_Type, &members, &fallback))
         return NULL;
-    if (PyTuple_GET_SIZE(members) < CBF_DECLINED)
+    if (PyTuple_GET_SIZE(members) <= CUT_BACK)
         return PyErr_Format(PyExc_ValueError, "expected every member of Status");
     if (bind_class(&projection_class, type) < 0) return NULL;
     Py_XSETREF(python_project, Py_NewRef(fallback));
@@ -292,6 +288,8 @@ static PyMethodDef functions[] = {
     {FUNCTION(project_batch), METH_FASTCALL, "Solve stacked problems; None if they do not fit."},
     {FUNCTION(rows), METH_FASTCALL, "Return A, b, the barrier values and the least clearance."},
     {FUNCTION(step), METH_FASTCALL, "Return a StepResult, False if infeasible, or None if unsure."},
+    {FUNCTION(drive), METH_FASTCALL, "Return a StepResult and its points, or None if unsure."},
+    {FUNCTION(thin_cloud), METH_FASTCALL, "Find the nearest point in each direction."},
     {FUNCTION(bind_projection), METH_VARARGS, "Take the result class, statuses and Python path."},
     {FUNCTION(bind_step), METH_VARARGS, "Take the result class of step."},
     {NULL, NULL, 0, NULL}};
@@ -318,5 +316,6 @@ PyMODINIT_FUNC PyInit__kernel(void)
     import_array();
     PyObject *self = PyModule_Create(&module);
     if (self && add_names(self, "ACCEL_SETTINGS", TEXT_OF(CBF_SETTINGS)) < 0) Py_CLEAR(self);
+    if (self && add_names(self, "DRIVE_SETTINGS", TEXT_OF(CBF_DRIVE_SETTINGS)) < 0) Py_CLEAR(self);
     return self;
 }

@@ -1,5 +1,6 @@
 # How one safe command came about. It has the same stamp as that command.
 # Vectors are in header.frame_id, the world frame, whatever the frame of the command.
+# For a wheeled robot, position is (x, y, yaw), and the other vectors are twists (vx, vy, wz).
 
 uint8 NOMINAL=0          # no row violated; the command passes unchanged
 uint8 CERTIFIED=1        # the violated-set correction passed the certificate
@@ -8,7 +9,9 @@ uint8 INFEASIBLE=3       # no input meets every row; the output brakes and viola
 uint8 STALE_ODOMETRY=4   # none yet, or too old
 uint8 STALE_COMMAND=5    # none yet, or too old
 uint8 INVALID_INPUT=6    # non-finite values or a wrong frame
-uint8 STALE_OBSTACLES=7  # the live obstacle feed is missing, too old or invalid
+uint8 STALE_OBSTACLES=7  # a source or the live obstacle feed is missing, too old or invalid
+uint8 CUT_BACK=8         # the projection's sweep was not clear; the output is nearer the brake
+uint8 SET_ASIDE=9        # on request, some or all obstacles are not heeded, at a low speed
 
 std_msgs/Header header
 uint8 status
@@ -18,7 +21,7 @@ bool stuck               # an obstacle has held the robot against its command fo
 float64[] multipliers    # one for each row
 float64[] barriers       # one for each obstacle row; negative where unsafe
 float64 min_clearance    # from the robot's surface to the nearest obstacle, m
-float64 correction_norm  # |safe - nominal|, m/s^2
+float64 correction_norm  # |safe - nominal|
 float64 solve_time       # from the inputs to the safe command, s
 
 # The certificate of the closed-form candidate. Dependent rows give no candidate; its multipliers

@@ -5,7 +5,7 @@ import re
 import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, MISSING, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,11 @@ class Field(ABC):
         """The error for a value outside the range."""
         shown = 'an empty value' if value is None else reprlib.repr(value)
         return FieldError(f'must be {self.allowed}, not {shown}' + (f'. {hint}' if hint else ''))
+
+
+def key(kind: Field, default: Any = MISSING) -> Any:
+    """Declare a dataclass field that a configuration sets."""
+    return field(default=default, metadata={'kind': kind})
 
 
 @dataclass(frozen=True)
@@ -141,3 +146,17 @@ class FrameName(Field):
         if not isinstance(value, str) or not re.fullmatch(r'/?[^\s/]\S*', value):
             raise self.refuse(value)
         return value.lstrip('/')
+
+
+@dataclass(frozen=True)
+class TopicName(Field):
+    """The name of a ROS topic."""
+
+    allowed = 'a topic name, such as scan or /robot/scan'
+
+    def parse(self, value: object) -> str:
+        if not isinstance(value, str) or not re.fullmatch(
+            r'(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*', value, re.ASCII
+        ):
+            raise self.refuse(value)
+        return value

@@ -1,8 +1,9 @@
 """The content of ROS messages as plain values, whoever read them. It imports no ROS."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .vectors import ZERO, Vector, padded
+from .vectors import ZERO, Array, Vector, padded
 
 
 class Odometry(NamedTuple):
@@ -24,6 +25,58 @@ class Command(NamedTuple):
     linear: Vector
     angular: Vector = ZERO
     frame: str = ''
+
+
+class Scan(NamedTuple):
+    """The content of a LaserScan."""
+
+    stamp: float
+    frame: str
+    ranges: Array
+    angle_min: float
+    angle_increment: float
+    range_min: float
+    range_max: float
+    time_increment: float = 0.0
+    angle_max: float | None = None
+
+
+class Cloud(NamedTuple):
+    """The content of a PointCloud2. Each field has its offset and its type's number."""
+
+    stamp: float
+    frame: str
+    height: int
+    width: int
+    fields: Mapping[str, tuple[int, int]]
+    big_endian: bool
+    point_step: int
+    row_step: int
+    data: Any
+
+
+class Range(NamedTuple):
+    """The content of a Range."""
+
+    stamp: float
+    frame: str
+    field_of_view: float
+    min_range: float
+    max_range: float
+    range: float
+
+
+class Grid(NamedTuple):
+    """The content of an OccupancyGrid."""
+
+    stamp: float
+    frame: str
+    resolution: float
+    width: int
+    height: int
+    origin: Vector
+    orientation: Vector
+    cells: Array
 
 
 def xyz(vector: Any) -> tuple[float, float, float]:

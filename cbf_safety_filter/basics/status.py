@@ -21,4 +21,13 @@ class Status(IntEnum):
     INVALID_INPUT = 6
     """Non-finite values or a wrong frame."""
     STALE_OBSTACLES = 7
-    """The live obstacle feed is missing or too old."""
+    """A source or the live obstacle feed is missing, too old or invalid."""
+    CUT_BACK = 8
+    """The projection's sweep was not clear, so the output lies between it and the brake."""
+    SET_ASIDE = 9
+    """On request, some or all obstacles are not heeded, and the speed is low."""
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether an input has failed, so that the command is ignored."""
+        return Status.STALE_ODOMETRY <= self <= Status.STALE_OBSTACLES

@@ -10,8 +10,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
-from ..world.shapes import SHAPES
-from .parameters import GROUPS, PARAMETERS, ROS_PARAMETERS, SHAPE_KEYS
+from .parameters import GROUPS, PARAMETERS, ROS_PARAMETERS
 
 _SYNONYMS = {
     'speed': 'vel velocity',
@@ -22,10 +21,15 @@ _SYNONYMS = {
     'command': 'cmd',
     'safety': 'safe',
     'delay': 'latency',
+    'turn': 'angular yaw rot theta',
+    'reverse': 'backward back',
 }
 _USUAL_WORD = {word: usual for usual, words in _SYNONYMS.items() for word in words.split()}
 _FILLERS = frozenset(['linear', 'lin', 'x', 'm', 's', 'ms', 'mps', 'sec', 'cbf'])
 """Words that leave a name's meaning as it is: axes and units."""
+_TYPES = {name for group in GROUPS.values() for name in group.classes}
+STRAY_KEYS = {*GROUPS['obstacles'].keys, 'mount'}
+"""Keys that have most likely slipped out of an entry."""
 _SHORT_FORMS = {'radius': 'robot_radius', 'margin': 'safety_margin'}
 
 
@@ -61,10 +65,10 @@ def intended(head: str) -> str | None:
     return _SHORT_FORMS.get(head) or near_miss(head, [*PARAMETERS, *GROUPS, *ROS_PARAMETERS])
 
 
-def describes_a_shape(name: str, value: Any) -> bool:
-    """Whether a dotted name and its value are an obstacle's type."""
+def describes_an_entry(name: str, value: Any) -> bool:
+    """Whether a dotted name and its value are the type of an obstacle or a source."""
     is_type = name.rpartition('.')[2] == 'type'
-    return is_type and isinstance(value, str) and value.strip().lower() in SHAPES
+    return is_type and isinstance(value, str) and value.strip().lower() in _TYPES
 
 
 def is_foreign(name: str, value: Any, for_every_node: bool) -> bool:
@@ -72,6 +76,6 @@ def is_foreign(name: str, value: Any, for_every_node: bool) -> bool:
     head = name.partition('.')[0]
     if head == 'qos_overrides':
         return True
-    if not for_every_node or head in PARAMETERS or head in GROUPS or head in SHAPE_KEYS:
+    if not for_every_node or head in PARAMETERS or head in GROUPS or head in STRAY_KEYS:
         return False
-    return not (intended(head) or describes_a_shape(name, value))
+    return not (intended(head) or describes_an_entry(name, value))

@@ -2,23 +2,41 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-from ..basics.fields import Choice, Field, Flag, FrameName, Number
+from ..basics.fields import Choice, Field, Flag, FrameName, Number, key
 from ..world.shapes import SHAPES, Shape
-from ..world.shapes.base import key
+from ..world.sources import SOURCES, Sensor, Source
+from .footprint import Outline
 
 
 @dataclass(frozen=True)
 class Config:
     """A validated configuration."""
 
+    model: str = key(
+        Choice(
+            'The kind of robot: the first takes accelerations, and the others velocities.',
+            ('double_integrator', 'differential', 'omnidirectional'),
+            live=False,
+        ),
+        'double_integrator',
+    )
     frame_id: str = key(
-        FrameName("Frame of the obstacles and of the odometry's pose.", live=False), 'odom'
+        FrameName(
+            "Frame of the obstacles; tf relates it to the odometry's if they differ.", live=False
+        ),
+        'odom',
     )
     dimension: int = key(Choice('Whether z is filtered too.', (2, 3), live=False), 2)
     robot_radius: float = key(Number('Added to every obstacle, in m.', 0, 1e3), 0.0)
+    footprint: tuple[float, ...] | None = key(
+        Outline(
+            "A wheeled robot's outline, in place of robot_radius, in m.", -1e3, 1e3, pairs=True
+        ),
+        None,
+    )
     safety_margin: float = key(Number('Added on top of robot_radius, in m.', 0, 1e3), 0.05)
     barrier: str = key(
         Choice(
@@ -42,8 +60,25 @@ class Config:
         ),
         0.0,
     )
+    max_reverse_speed: float | None = key(
+        Number("A wheeled robot's top speed backward, in m/s; by default max_speed.", 0, 1e4), None
+    )
+    max_decel: float | None = key(
+        Number("A wheeled robot's braking, in m/s^2; by default max_accel.", 1e-3, 1e4), None
+    )
+    max_turn_rate: float | None = key(
+        Number("Limit on a wheeled robot's turn rate, in rad/s.", 1e-3, 1e4), None
+    )
     max_turn_accel: float | None = key(
         Number('Limit on the angular acceleration, in rad/s^2.', 1e-3, 1e4), None
+    )
+    min_turning_radius: float = key(Number('Above 0 for a car, in m.', 0, 1e3), 0.0)
+    steer: bool = key(
+        Flag('Whether a wheeled robot is steered along obstacles, or only slowed.'), True
+    )
+    blind_speed: float = key(Number('Top speed where no sensor looks, in m/s.', 0, 1e4), 0.1)
+    aside_speed: float = key(
+        Number('Top speed while anything is set aside, in m/s.', 1e-3, 0.5), 0.15
     )
     control_period: float = key(
         Number('Longest time for which one output is held, in s.', 1e-4, 10, live=False), 0.02
@@ -56,6 +91,12 @@ class Config:
     obstacle_timeout: float = key(
         Number('Age at which live obstacles are stale, in s.', 1e-4, 3600), 0.5
     )
+    transform_timeout: float = key(
+        Number('Age at which a transform is stale, in s.', 1e-4, 3600), 1.0
+    )
+    judge_by_arrival: bool = key(
+        Flag("Judge an input's age by its arrival, not by its stamp."), False
+    )
     odom_twist_frame: str = key(
         Choice("Frame of the odometry's twist; the message defines child.", ('child', 'world')),
         'child',
@@ -66,7 +107,10 @@ class Config:
     command_frame: str = key(
         Choice('Frame of commands that name none.', ('world', 'body')), 'world'
     )
-    stamped: bool = key(Flag('Commands are AccelStamped; if false, Accel.', live=False), True)
+    stamped: bool = key(
+        Flag('Commands are AccelStamped or TwistStamped; if false, Accel or Twist.', live=False),
+        True,
+    )
     live_obstacles: bool = key(Flag('Require and use the obstacles topic.', live=False), False)
     allow_no_obstacles: bool = key(Flag('Accept a world without obstacles.'), False)
     sidestep: bool = key(Flag('When stuck, steer the nominal command around the obstacle.'), False)
@@ -74,20 +118,37 @@ class Config:
 
     obstacles: Mapping[str, Shape] = field(default_factory=dict)
     """Sorted by name."""
+    sources: Mapping[str, Source] = field(default_factory=dict)
     ignored: tuple[str, ...] = field(default=(), compare=False)
     """The parameters that were given, but are plainly meant for others."""
 
     @property
     def barrier_in_use(self) -> str:
-        """`barrier`, with auto resolved."""
+        """`barrier`, with auto resolved. Wheeled robots have one of their own."""
+        if self.is_wheeled:
+            return 'sweep'
         if self.barrier != 'auto':
             return self.barrier
         return 'stopping' if self.max_accel and self.max_speed else 'hocbf'
 
     @property
+    def is_wheeled(self) -> bool:
+        """Whether the robot takes velocities."""
+        return self.model != 'double_integrator'
+
+    @cached_property
+    def has_sensors(self) -> bool:
+        """Whether any source is more than a map."""
+        return any(isinstance(source, Sensor) for source in self.sources.values())
+
+    def source_timeout(self, name: str) -> float:
+        """The age at which a source is stale, in s."""
+        return getattr(self.sources[name], 'timeout', None) or self.obstacle_timeout
+
+    @property
     def inflation(self) -> float:
         """The distance that the robot's centre keeps from every obstacle."""
-        return self.robot_radius + self.safety_margin
+        return (0.0 if self.footprint else self.robot_radius) + self.safety_margin
 
     @property
     def longest_hold(self) -> float:
@@ -102,8 +163,10 @@ class Config:
 
     def as_parameters(self) -> dict[str, Any]:
         """The plain values, as they would stand under ros__parameters."""
-        obstacles = {name: keys_of(shape) for name, shape in self.obstacles.items()}
-        return {**{name: getattr(self, name) for name in PARAMETERS}, 'obstacles': obstacles}
+        values = {name: getattr(self, name) for name in PARAMETERS}
+        for group in GROUPS:
+            values[group] = {name: keys_of(entry) for name, entry in getattr(self, group).items()}
+        return values
 
 
 class Declared(NamedTuple):
@@ -115,12 +178,12 @@ class Declared(NamedTuple):
 
 @cache
 def declared(cls: Any) -> dict[str, Declared]:
-    """The keys of Config or of a shape."""
+    """The keys of Config, of a shape or of a source."""
     return {f.name: Declared(f.metadata['kind'], f.default) for f in fields(cls) if f.metadata}
 
 
 def keys_of(entry: Any) -> dict[str, Any]:
-    """A shape's plain values, as they would stand under its name."""
+    """A shape's or a source's plain values, as they would stand under its name."""
     return {
         'type': entry.type,
         **{name: getattr(entry, name) for name in declared(entry.__class__)},
@@ -129,12 +192,37 @@ def keys_of(entry: Any) -> dict[str, Any]:
 
 PARAMETERS = declared(Config)
 
-SHAPE_KEYS = {name: each for shape in SHAPES.values() for name, each in declared(shape).items()}
+WHEELED_ONLY = (
+    'footprint',
+    'max_reverse_speed',
+    'max_decel',
+    'max_turn_rate',
+    'min_turning_radius',
+    'steer',
+)
+ACCELERATING_ONLY = 'dimension', 'barrier', 'max_push', 'observer'
 
-OBSTACLE_TYPE = Choice('The shape of the obstacle.', tuple(SHAPES))
 
-GROUPS = ('obstacles',)
-"""Parameters that hold named entries."""
+class Group(NamedTuple):
+    """A parameter that holds named entries, each of one of a few types."""
+
+    noun: str
+    classes: Mapping[str, Any]
+    example: str
+    type: Choice
+    keys: dict[str, Declared]
+    """Those of all types."""
+
+
+def _group(noun: str, classes: Mapping[str, Any], example: str) -> Group:
+    keys = {name: each for cls in classes.values() for name, each in declared(cls).items()}
+    return Group(noun, classes, example, Choice(f'The kind of {noun}.', tuple(classes)), keys)
+
+
+GROUPS = {
+    'obstacles': _group('shape', SHAPES, 'pillar: {type: circle, center: [3.0, 0.5], radius: 1.0}'),
+    'sources': _group('source', SOURCES, 'lidar: {type: scan, topic: scan}'),
+}
 
 ROS_PARAMETERS = {
     'use_sim_time': Flag('Follow /clock.'),
@@ -148,8 +236,13 @@ def kind_of(name: str) -> Field | None:
     if name in PARAMETERS:
         return PARAMETERS[name].kind
     head, *rest = name.split('.')
-    if head != 'obstacles' or len(rest) != 2:
+    if head not in GROUPS or len(rest) != 2:
         return None
-    if rest[1] == 'type':
-        return OBSTACLE_TYPE
-    return SHAPE_KEYS[rest[1]].kind if rest[1] in SHAPE_KEYS else None
+    group = GROUPS[head]
+    return (
+        group.type
+        if rest[1] == 'type'
+        else group.keys[rest[1]].kind
+        if rest[1] in group.keys
+        else None
+    )

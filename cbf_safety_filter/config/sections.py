@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..basics.errors import ConfigError
 from ..basics.fields import suggestion
 from .document import Entry, Mapping, read
-from .foreign import describes_a_shape, near_miss
+from .foreign import describes_an_entry, near_miss
 from .parameters import GROUPS, PARAMETERS
 
 NODE_NAME = 'cbf_safety_filter'
@@ -126,14 +126,16 @@ def _may_be_ours(name: str, entries: list[Entry], node: str) -> bool:
     if theirs == ours or '*' in theirs:  # it is for the filter of another robot
         return False
     misspelt = near_miss(theirs, [ours, NODE_NAME]) is not None
-    return misspelt or any(_holds_an_obstacle(entry, '') for entry in entries)
+    return misspelt or any(_holds_an_entry(entry, '') for entry in entries)
 
 
-def _holds_an_obstacle(entry: Entry, prefix: str) -> bool:
+def _holds_an_entry(entry: Entry, prefix: str) -> bool:
     name = f'{prefix}.{entry.key}'
     if isinstance(entry.value, Mapping):
-        return any(_holds_an_obstacle(inner, name) for inner in entry.value.entries)
-    return f'{_PARAMETERS}.obstacles.' in name and describes_a_shape(name, entry.value)
+        return any(_holds_an_entry(inner, name) for inner in entry.value.entries)
+    return any(f'{_PARAMETERS}.{group}.' in name for group in GROUPS) and describes_an_entry(
+        name, entry.value
+    )
 
 
 def matches(pattern: str, node: str) -> bool:

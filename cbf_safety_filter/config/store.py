@@ -67,11 +67,13 @@ class ParameterStore:
         for name, value in changes.items():
             if is_foreign(name, value, for_every_node=False):
                 continue
-            if not name.startswith('obstacles.'):
+            if name.partition('.')[0] not in GROUPS or '.' not in name:
                 if value is not None or name not in PARAMETERS:
                     check_parameter(name, Given(value, _CHANGE))
             elif value is None and not any(f'{key}.'.startswith(f'{name}.') for key in self.values):
-                raise ConfigError(f'{_CHANGE}: {name}: there is no such obstacle or key to remove')
+                raise ConfigError(
+                    f'{_CHANGE}: {name}: there is no such obstacle, source or key to remove'
+                )
         return _changed(self.values, changes)
 
     def accept(self, changes: Mapping[str, Any], values: Values) -> None:
@@ -101,7 +103,7 @@ class ParameterStore:
 
 def fixed_parameter(old: Any, new: Any) -> str | None:
     """The first parameter that differs between two Configs and may not change while configured."""
-    fixed = (name for name, declared in PARAMETERS.items() if not declared.kind.live)
+    fixed = [name for name, declared in PARAMETERS.items() if not declared.kind.live] + ['sources']
     return next((name for name in fixed if getattr(old, name) != getattr(new, name)), None)
 
 
@@ -114,9 +116,9 @@ def _parsed(name: str, text: str, source: str) -> Values:
 def _changed(values: Values, changes: Mapping[str, Any]) -> Values:
     values = dict(values)
     for name, value in changes.items():
-        obstacle = name.removesuffix('.type') if value is None else name
-        if obstacle.startswith('obstacles.') and obstacle.count('.') == 1:
-            values = {key: v for key, v in values.items() if not key.startswith(obstacle + '.')}
+        entry = name.removesuffix('.type') if value is None else name
+        if entry.partition('.')[0] in GROUPS and entry.count('.') == 1:
+            values = {key: v for key, v in values.items() if not key.startswith(entry + '.')}
             if isinstance(value, str):  # `ros2 param set` sends one value, so take YAML text
                 values.update(_parsed(name, value, _CHANGE))
                 continue

@@ -2,14 +2,27 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..basics.messages import Scan
+from ..basics.vectors import LARGEST_INPUT, Vector, as_floats, as_vector, usable
 from ..config import NODE_NAME, Config, from_parameters, load
 from ..robots import make_robot
+from ..robots.measurement import Measurement
+from ..robots.step_result import StepResult
 from ..supervisor import Supervisor
 from ..world.live import LiveObstacle, live_pieces
+from ..world.sources.scan import ScanSource, check
+from .readings import GivenPoints, GivenScan
+
+MOST_WAITING = 1000
 
 Self = TypeVar('Self', bound='PeriodicFilter')
 
@@ -22,6 +35,7 @@ class PeriodicFilter:
         self._robot = make_robot(config)
         self._supervisor = Supervisor(self._robot)
         self._steps = 0
+        self._readings: deque[GivenScan | GivenPoints] = deque(maxlen=MOST_WAITING)
         for warning in filter(None, (self._robot.warning, config.ignored_notice)):
             warnings.warn(warning, stacklevel=4)
 
@@ -44,13 +58,14 @@ class PeriodicFilter:
     def row_names(self) -> list[str]:
         """A name for each element of `multipliers`."""
         layout = self._robot.layout
-        return list(map(layout.name, range(len(layout.names) + len(self._robot.obstacles.live))))
+        live = len(self._robot.obstacles.live) * layout.with_live
+        return list(map(layout.name, range(len(layout.names) + live)))
 
     def reset(self) -> None:
-        """Forget earlier commands and states. Live obstacles stay."""
+        """Forget earlier commands and states. What has been seen stays."""
         self._robot.motion.reset()
         self._supervisor.stuck.reset()
-        self._supervisor.poses.restart()
+        self._supervisor.locator.poses.restart()
 
     def set_live_obstacles(self, obstacles: Iterable[LiveObstacle], age: float = 0.0) -> None:
         """Replace the live obstacles by ones that were seen `age` seconds before the next step.
@@ -63,6 +78,70 @@ class PeriodicFilter:
         now = self._steps * self._config.control_period
         seen = now - checked_age(age)
         self._supervisor.set_obstacles(now, seen, live_pieces(obstacles, self._config.dimension))
+
+    def set_scan(
+        self,
+        name: str,
+        ranges: ArrayLike,
+        angle_min: float,
+        angle_increment: float,
+        range_min: float,
+        range_max: float,
+        pose: ArrayLike,
+        age: float = 0.0,
+    ) -> None:
+        """Give a source's latest scan, measured `age` seconds before the next step.
+
+        `pose` is the sensor's (x, y, yaw) in the world at that time. A bad scan raises ValueError;
+        what was seen before then stays, and steps brake until a good call.
+        """
+        with self._reading(name, age) as time:
+            if not isinstance(self._config.sources[name], ScanSource):
+                raise ValueError(f"the source '{name}' is not of type scan. Use set_points")
+            values, place = np.array(as_floats('ranges', ranges)), as_vector('pose', pose, 3)
+            if values.ndim != 1 or not usable(place):
+                raise ValueError(f'ranges has the shape {values.shape}, and pose is {place}')
+            scan = Scan(0.0, '', values, angle_min, angle_increment, range_min, range_max)
+            check(scan)
+            self._readings.append(GivenScan(name, time, scan, place))
+
+    def set_points(self, name: str, points: ArrayLike, age: float = 0.0) -> None:
+        """Replace a source's points by these, which are (n, 2) in the world, or (n, 3) in 3-D.
+
+        They were seen `age` seconds before the next step. Bad ones raise ValueError, as above.
+        """
+        with self._reading(name, age) as time:
+            table, m = np.array(as_floats('points', points)), self._config.dimension
+            table = table.reshape(0, m) if not table.size else table
+            if table.ndim != 2 or table.shape[1] != m:
+                raise ValueError(f'points must have shape (n, {m}), not {table.shape}')
+            if not (np.abs(table) < LARGEST_INPUT).all():
+                raise ValueError('points must be finite')
+            self._readings.append(GivenPoints(name, time, table))
+
+    @contextmanager
+    def _reading(self, name: str, age: float) -> Iterator[float]:
+        """Yields the time of a reading. If it turns out to be bad, the source has failed."""
+        if name not in self._config.sources:
+            known = ', '.join(self._config.sources) or 'none'
+            raise ValueError(
+                f"there is no source '{name}' in the configuration; there are: {known}"
+            )
+        try:
+            yield self._steps * self._config.control_period - checked_age(age)
+        except (ValueError, TypeError):
+            self._readings = deque(
+                (each for each in self._readings if each.name != name), MOST_WAITING
+            )
+            self._supervisor.sensing.feeds[name].forget()
+            raise
+
+    def _answer(self, now: float, state: Measurement, nominal: Vector) -> StepResult:
+        supervisor = self._supervisor
+        supervisor.set_state(now, state)
+        while self._readings and supervisor.sensing.track.latest == now:
+            self._readings.popleft().apply(now, supervisor)
+        return supervisor.answer(now, nominal)
 
 
 def checked_age(age: float) -> float:

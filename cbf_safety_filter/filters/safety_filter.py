@@ -4,11 +4,12 @@ import math
 
 from numpy.typing import ArrayLike
 
+from ..basics.errors import ConfigError
 from ..basics.kernel import compiled
 from ..basics.vectors import as_vector
 from ..config import Config
-from ..robots.base import Measurement
 from ..robots.double_integrator import DoubleIntegrator
+from ..robots.measurement import Measurement
 from ..robots.step_result import StepResult
 from .base import PeriodicFilter
 
@@ -17,10 +18,20 @@ class SafetyFilter(PeriodicFilter):
     """Filters one robot's accelerations. Make it with `from_yaml` or `from_dict`."""
 
     def __init__(self, config: Config) -> None:
+        if config.is_wheeled:
+            raise ConfigError(
+                f"model: '{config.model}' takes velocities. Use VelocityFilter for it"
+            )
         super().__init__(config)
         assert isinstance(self._robot, DoubleIntegrator)
         self._motion = self._robot.motion
-        needs_history = config.delay or config.live_obstacles or config.sidestep or config.observer
+        needs_history = (
+            config.delay
+            or config.live_obstacles
+            or config.sidestep
+            or config.observer
+            or config.sources
+        )
         self._shortcut = None if needs_history else self._robot.rows.kernel_model
         """With this, an ordinary step goes straight to the kernel, at a tenth of the cost."""
         self._margin = (
@@ -66,5 +77,4 @@ class SafetyFilter(PeriodicFilter):
             )
             self._motion.record(then, last.u.tolist())
             self._motion.intrusion.note_outside(last)
-        supervisor.set_state(now, Measurement(now, *state))
-        return supervisor.answer(now, nominal)
+        return self._answer(now, Measurement(now, *state), nominal)

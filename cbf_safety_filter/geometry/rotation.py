@@ -34,9 +34,24 @@ def spun(q: Quaternion, rate: Vector, duration: float) -> Quaternion:
 
 def heading(q: Quaternion) -> Quaternion:
     """The turn about z alone."""
-    x, y, _ = rotated(q, (1.0, 0.0, 0.0))
-    yaw = math.atan2(y, x)
+    return from_yaw(yaw_of(q))
+
+
+def yaw_of(q: Quaternion) -> float:
+    """The direction of the rotated x axis, seen from above."""
+    x, y, z, w = q
+    return math.atan2(2 * (x * y + z * w), 1 - 2 * (y * y + z * z))
+
+
+def from_yaw(yaw: float) -> Quaternion:
+    """A turn about z."""
     return 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def normalised(q: Vector) -> Quaternion | None:
+    """At unit length, or None if it is too short to mean a rotation."""
+    norm = math.hypot(*q)
+    return (q[0] / norm, q[1] / norm, q[2] / norm, q[3] / norm) if norm >= 1e-3 else None
 
 
 def turn_between(earlier: Quaternion, later: Quaternion) -> tuple[float, float, float]:

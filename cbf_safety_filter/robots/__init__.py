@@ -3,10 +3,11 @@
 from ..config import Config
 from .base import Robot
 from .double_integrator import DoubleIntegrator
+from .wheeled import WheeledRobot
 
 __all__ = ['Robot', 'make_robot']
 
 
 def make_robot(config: Config) -> Robot:
     """The robot that a configuration describes, with its state unknown."""
-    return DoubleIntegrator(config)
+    return WheeledRobot(config) if config.is_wheeled else DoubleIntegrator(config)

@@ -2,40 +2,19 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from ..basics.messages import Command
-from ..basics.vectors import ZERO, Array, Vector
+from ..basics.vectors import Array, Vector
 from ..config import Config
-from ..geometry.rotation import Quaternion
+from ..geometry.footprint import Footprint
+from ..geometry.transform import Transform
 from ..world.obstacles import Obstacles
+from ..world.shapes.polygon import Polygon
+from ..world.surroundings import Surroundings
 from .layout import RowLayout
+from .measurement import Measurement
 from .step_result import StepResult
-
-
-class Measurement(NamedTuple):
-    """Odometry that has passed its checks, all of it in the world frame."""
-
-    time: float
-    position: Vector
-    velocity: Vector
-    orientation: Quaternion = (0.0, 0.0, 0.0, 1.0)
-    turn_rate: Vector = ZERO
-    child_frame: str = ''
-    checked: bool = False
-    """Whether it was held against those before it. The fields below say what that found."""
-    follows_on: bool = False
-    """Whether the last one was recent enough to compare with."""
-    twist_trusted: bool = True
-    """If not, `velocity` is a rough one from the pose."""
-    twist_lags: bool = False
-    noise: float = 0.0
-    """The root mean square error of the position, in m."""
-    pose_repeats: bool = False
-    jump: Vector | None = None
-    """How far the position has jumped since the last one."""
-    doubt: Vector | None = None
-    """Shortly after a jump, the way from the position to where the robot would be without it."""
 
 
 class Unrest(NamedTuple):
@@ -55,6 +34,14 @@ class Unrest(NamedTuple):
     def as_velocity(self) -> list[float]:
         """All of it in m/s, with a push counted by what it adds in a moment."""
         return [*self.velocity, *(0.2 * x for x in self.turn_rate), *(0.15 * x for x in self.push)]
+
+
+class Stroke(NamedTuple):
+    """Part of a drawing of a step, in the world frame."""
+
+    name: str
+    kind: Literal['lines', 'dots', 'arrow']
+    paths: list[Array]
 
 
 class Motion(ABC):
@@ -86,6 +73,14 @@ class Motion(ABC):
         """Note a command that was published now."""
 
     @abstractmethod
+    def release(self, now: float) -> None:
+        """Note that nothing is being published."""
+
+    @abstractmethod
+    def relocate(self, motion: Transform) -> None:
+        """Follow the odometry's frame as it moves in the world. A measurement comes next."""
+
+    @abstractmethod
     def shift(self, jump: float) -> None:
         """Follow a jump of the clock, as though no time had passed."""
 
@@ -110,6 +105,8 @@ class Sidestep(ABC):
     """Steers around an obstacle by rewriting the nominal command, which is filtered as ever."""
 
     active = False
+    free_time = 1.0
+    """It ends when no obstacle has acted for this long, in s."""
 
     @abstractmethod
     def aim(self, result: StepResult, obstacle_age: float) -> None:
@@ -131,8 +128,14 @@ class Robot(ABC):
     """
 
     command_topic: ClassVar[str]
+    command_message: ClassVar[str]
+    """The name of the unstamped type in geometry_msgs."""
+    stops_by_itself: ClassVar[bool] = False
+    """Whether a zero command means standing still, so that there is no need to watch it."""
 
-    config: Config
+    zero: Vector
+    braking: float
+    """The deceleration that its rows count on, in m/s^2."""
     obstacles: Obstacles
     layout: RowLayout
     motion: Motion
@@ -141,6 +144,41 @@ class Robot(ABC):
     """The time constant with which braking fades near rest, in s."""
     warning: str | None
     """Why the configuration is less safe than it looks, if it is."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.body = Footprint(radius=config.robot_radius)
+        if config.footprint:
+            self.body = Footprint(Polygon(dimension=2, points=config.footprint).ring)
+        self.surroundings = Surroundings()
+        self.speed_cap = math.inf
+        self.heeds_nothing = False
+        """These two hold while obstacles are set aside."""
+
+    def horizon(self) -> float:
+        """Nothing further from the robot's origin than this, in m, bears on its next seconds."""
+        config = self.config
+        speed = max(config.max_speed or 3.0, config.max_reverse_speed or 0.0)
+        way = speed * (config.delay + 2 * config.longest_hold + 0.5) + speed**2 / (2 * self.braking)
+        return self.body.reach + config.safety_margin + way + 0.5
+
+    def top_speed(self, bearing: float) -> float:
+        """The speed from which it stops within what its sensors see in a direction of its own."""
+        config = self.config
+        if not config.has_sensors or self.speed_cap < math.inf:
+            return self.speed_cap
+        fastest = None
+        for name, reach in self.surroundings.reaches(bearing):
+            unseen = self.braking * (
+                config.delay + config.longest_hold + config.source_timeout(name)
+            )
+            room = max(reach - config.safety_margin, 0.0)
+            fastest = max(fastest or 0.0, math.sqrt(unseen**2 + 2 * self.braking * room) - unseen)
+        return config.blind_speed if fastest is None else fastest
+
+    def notices(self) -> list[tuple[str, str]]:
+        """The cause and the text of each thing that the user should know of."""
+        return []
 
     @abstractmethod
     def take_over(self, previous: 'Robot') -> None:
@@ -166,9 +204,9 @@ class Robot(ABC):
         """The last command for a robot that has come to rest: zero, unless that would not do."""
         return self.idle(obstacle_age)
 
-    @abstractmethod
     def is_endangered(self, obstacle_age: float) -> bool:
         """Whether it is time to act on an obstacle, for a robot that is left to itself."""
+        return False
 
     @abstractmethod
     def plain_brake(self) -> Vector:
@@ -179,8 +217,8 @@ class Robot(ABC):
         """How long the hardest braking would take from the present state, in s."""
 
     @abstractmethod
-    def corrections(self, result: StepResult, obstacle_age: float) -> dict[int, Array]:
-        """Each acting row's share, -multiplier A_i, of the correction in a result."""
+    def sketch(self, result: StepResult, nominal: Vector, obstacle_age: float) -> list[Stroke]:
+        """A drawing of the latest step."""
 
     @abstractmethod
     def explain(self) -> list[str]:

@@ -14,7 +14,11 @@ class RowLayout:
     Barriers come in the same order, without the limits.
     """
 
-    def __init__(self, obstacles: Sequence[Group], limits: Sequence[Group]) -> None:
+    def __init__(
+        self, obstacles: Sequence[Group], limits: Sequence[Group], with_live: bool = True
+    ) -> None:
+        self.with_live = with_live
+        """Whether live obstacles have rows of their own."""
         self.groups = [*obstacles, *limits]
         self.names = [
             name if count == 1 else f'{name}[{i}]'

@@ -11,6 +11,10 @@ from ..basics.kernel import compiled
 from ..basics.status import Status
 from ..basics.vectors import Array, Vector
 from ..projection.algorithms import certify
+from ..world.obstacles import FAR
+
+SLOTS = 8
+"""However many points there are, a result has room for the rows of this many."""
 
 LEAST_CORRECTION = 0.02
 """A smaller correction holds nothing back."""
@@ -18,10 +22,13 @@ LEAST_CORRECTION = 0.02
 
 @dataclass(slots=True, eq=False)
 class StepResult:
-    """A safe command, and why it is what it is. Vectors are in the world frame."""
+    """A safe command, and why it is what it is. Vectors are in the world frame.
+
+    For a wheeled robot, `position` is (x, y, yaw) and the other vectors are twists (vx, vy, wz).
+    """
 
     u: Array
-    """The command to apply: always finite and within max_accel."""
+    """The command to apply: always finite and within the limits."""
     status: Status
     multipliers: Array
     """One for each row. Unless the rows were infeasible, u = u_nom - A.T @ multipliers."""
@@ -65,6 +72,20 @@ def step_result(
         certificate = candidate.multipliers, candidate.primal_violation
     report = rows.barriers, rows.min_clearance, residuals, *certificate
     return StepResult(u, status, multipliers, *report, position, velocity, u_nom)
+
+
+def folded(result: StepResult, rows: slice, slots: int) -> Array:
+    """Put a run of rows into that many slots: those that act, and then the lowest barriers.
+
+    The run must come before the limits. Returns which of its rows are shown.
+    """
+    keys = result.barriers[rows] - FAR * (result.multipliers[rows] > 0)
+    shown = np.argsort(keys, kind='stable')[:slots]
+    for name in 'multipliers', 'residuals', 'candidate_multipliers', 'barriers':
+        values, kept = getattr(result, name), np.full(slots, FAR if name == 'barriers' else 0.0)
+        kept[: len(shown)] = values[rows][shown]
+        setattr(result, name, np.concatenate([values[: rows.start], kept, values[rows.stop :]]))
+    return shown
 
 
 if compiled:

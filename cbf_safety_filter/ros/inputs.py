@@ -4,15 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from nav_msgs.msg import Odometry
-
-from cbf_safety_filter.msg import ObstacleArray
-
+from ..basics.messages import Grid
 from ..supervisor.feed import Feed
 from ..world.merging import ListMerger
+from ..world.sources import MapSource
 from . import wire
 from .lanes import Lane
 from .loop import ControlLoop
+from .messages import message_class
 from .topic import Topic
 
 
@@ -22,57 +21,77 @@ class Inputs:
     def __init__(self, node: Any, loop: ControlLoop, control: Lane, sensing: Lane) -> None:
         self._loop = loop
         self._supervisor = supervisor = loop.supervisor
+        self._merger = ListMerger()
+        self.topics: list[Topic] = []
         config = supervisor.config
 
-        def topic(
-            feed: Feed, kind: Any, lane: Lane, read: Callable[..., Any], take: Callable[..., None]
-        ) -> Topic:
-            return Topic(node, feed, kind, lane, partial(self._on_message, feed, read, take))
+        def listen(feed: Feed, kind: str, lane: Lane, handle: Callable[[bytes], None]) -> None:
+            on_message = partial(self._guarded, feed, handle)
+            self.topics.append(Topic(node, feed, message_class(kind), lane, on_message))
 
-        read_command = partial(wire.command, stamped=config.stamped)
-        self.topics = [
-            topic(supervisor.odom, Odometry, control, wire.odometry, self._take_odometry),
-            topic(
-                supervisor.commands, loop.command_type, control, read_command, self._take_command
-            ),
-        ]
+        listen(supervisor.odom, 'nav_msgs/msg/Odometry', control, self._on_odometry)
+        listen(supervisor.commands, loop.command_type, control, self._on_command)
         if config.live_obstacles:
-            self._merger, read = ListMerger(), self._read_obstacles
-            self.topics.append(
-                topic(supervisor.obstacles, ObstacleArray, sensing, read, self._take_obstacles)
+            listen(
+                supervisor.obstacles,
+                'cbf_safety_filter/msg/ObstacleArray',
+                sensing,
+                self._on_obstacles,
             )
-            self.topics[-1].may_be_latched = True
+        for name, source in config.sources.items():
+            read = wire.READERS[source.message_type]
+            handle = self._on_map if isinstance(source, MapSource) else self._on_sensor
+            listen(
+                supervisor.sensing.feeds[name],
+                source.message_type,
+                sensing,
+                partial(handle, name, read),
+            )
 
-    def _on_message(
-        self, feed: Feed, read: Callable[[bytes], Any], take: Callable[..., None], data: bytes
-    ) -> None:
+    def _guarded(self, feed: Feed, handle: Callable[[bytes], None], data: bytes) -> None:
         try:
-            content = read(data)
-        except ValueError as error:
-            self._loop.deliver(self._supervisor.on_invalid, feed, str(error))
-        else:
-            self._loop.deliver(take, content)
-
-    def _read_obstacles(self, data: bytes) -> Any:
-        feed = self._supervisor.obstacles
-        stamp, frame, pieces = wire.obstacles(data, self._supervisor.config.dimension)
-        if frame.lstrip('/') in ('', self._supervisor.config.frame_id):
-            with self._loop.lock:
-                time = self._loop.clock.from_stamp(stamp) or self._loop.clock.read()
-            pieces = self._merger.add(time, pieces, feed.publishers, feed.timeout)
-        return stamp, frame, pieces
+            handle(data)
+        except Exception as error:  # whatever keeps a message from being read, the robot brakes
+            problem = str(error) if isinstance(error, ValueError) else repr(error)
+            self._loop.deliver(self._supervisor.on_invalid, feed, problem)
 
     def _on_our_clock(self, content: Any) -> Any:
         stamp = self._loop.clock.from_stamp(content.stamp)
         return content if stamp == content.stamp else content._replace(stamp=stamp)
 
+    def _on_odometry(self, data: bytes) -> None:
+        self._loop.deliver(self._take_odometry, wire.odometry(data))
+
     def _take_odometry(self, now: float, odometry: Any) -> None:
         self._supervisor.on_odometry(now, self._on_our_clock(odometry))
+
+    def _on_command(self, data: bytes) -> None:
+        self._loop.deliver(self._take_command, wire.command(data, self._supervisor.config.stamped))
 
     def _take_command(self, now: float, command: Any) -> None:
         self._supervisor.on_command(now, self._on_our_clock(command))
         self._loop.step(now)
 
-    def _take_obstacles(self, now: float, content: Any) -> None:
-        stamp, frame, pieces = content
-        self._supervisor.on_obstacles(now, self._loop.clock.from_stamp(stamp), frame, pieces)
+    def _on_obstacles(self, data: bytes) -> None:
+        supervisor, loop = self._supervisor, self._loop
+        stamp, frame, pieces = wire.obstacles(data, supervisor.config.dimension)
+        with loop.lock:
+            now, stamp = loop.clock.read(), loop.clock.from_stamp(stamp)
+        if frame.lstrip('/') in ('', supervisor.config.frame_id):
+            time, feed = (
+                now if supervisor.config.judge_by_arrival else stamp or now,
+                supervisor.obstacles,
+            )
+            pieces = self._merger.add(time, pieces, feed.publishers, feed.timeout)
+        loop.deliver(supervisor.on_obstacles, stamp, frame, pieces)
+
+    def _on_map(self, name: str, read: Callable[[bytes], Grid], data: bytes) -> None:
+        self._loop.deliver(self._supervisor.on_map, name, read(data))
+
+    def _on_sensor(self, name: str, read: Callable[[bytes], Any], data: bytes) -> None:
+        supervisor, loop, message = self._supervisor, self._loop, read(data)
+        with loop.lock:
+            now = loop.clock.read()
+            job = supervisor.on_sensor(now, name, message, loop.clock.from_stamp(message.stamp))
+        if job:
+            loop.deliver(supervisor.sensing.finish, job, job.run())

@@ -12,7 +12,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from geometry_msgs.msg import Accel, AccelStamped
 from rclpy.duration import Duration
 
 from ..robots import Robot
@@ -20,7 +19,9 @@ from ..supervisor import Command, Output, Supervisor
 from ..supervisor.health import Health
 from . import messages, wire
 from .clock import ControlClock
+from .lanes import Lane
 from .log import ThrottledLog
+from .tf import TfTransforms
 
 SHORTEST_SLEEP = 5e-5
 """Even steps that take a whole period leave other threads a turn at the lock."""
@@ -36,13 +37,18 @@ SLOWEST_CLOCK = 10
 class ControlLoop:
     """Publishes between `start` and `stop`. `lock` guards `supervisor`, `health` and `clock`."""
 
-    def __init__(self, node: Any, robot: Robot, status_publisher: Any, log: ThrottledLog) -> None:
+    def __init__(
+        self, node: Any, robot: Robot, status_publisher: Any, log: ThrottledLog, tf_lane: Lane
+    ) -> None:
         config = robot.config
         self.lock = threading.Lock()
-        self.supervisor = Supervisor(robot)
-        self.health = Health(self.supervisor, time.monotonic())
         self.clock = ControlClock(node.get_clock())
-        self.command_type = AccelStamped if config.stamped else Accel
+        self.transforms = TfTransforms(node, tf_lane, self.clock.from_stamp)
+        self.supervisor = Supervisor(robot, self.transforms)
+        self.health = Health(self.supervisor, time.monotonic())
+        self.command_type = (
+            f'geometry_msgs/msg/{robot.command_message}' + 'Stamped' * config.stamped
+        )
         self.active = False
         self.last: Output | None = None
         self.failure: str | None = None
@@ -54,11 +60,12 @@ class ControlLoop:
         self._writer = messages.StatusWriter(config.frame_id)
         self._status = status_publisher
         self._publisher = node.create_publisher(
-            self.command_type, f'{robot.command_topic}_safe', 10
+            messages.message_class(self.command_type), f'{robot.command_topic}_safe', 10
         )
 
     def destroy(self) -> None:
-        """Remove the output from the node."""
+        """Remove the output and tf from the node."""
+        self.transforms.destroy()
         self._node.destroy_publisher(self._publisher)
 
     @property
@@ -106,6 +113,8 @@ class ControlLoop:
 
     def step(self, now: float) -> None:
         """Publish the supervisor's output. Call this through `deliver`."""
+        if now < self._stepped:
+            self.transforms.forget()
         self._stepped = now
         if not self.active:
             return
@@ -123,7 +132,8 @@ class ControlLoop:
         if output.command:
             self._publish(output.command)
         if self._status.get_subscription_count():
-            live = len(self.supervisor.robot.obstacles.live)
+            robot = self.supervisor.robot
+            live = len(robot.obstacles.live) * robot.layout.with_live
             self._status.publish(self._writer.fill(output, self.clock.stamp, solve_time, live))
         for problem in self.health.record(output, solve_time):
             self._log.warn(problem.cause, problem.text)

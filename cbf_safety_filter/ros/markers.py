@@ -1,4 +1,4 @@
-"""RViz markers: obstacles, margins, acting rows, and the nominal and safe commands."""
+"""RViz markers: obstacles and margins, and the robot's drawing of its latest step."""
 
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,7 @@ from ..basics.messages import set_xyz
 from ..basics.vectors import Array, Vector, padded
 from ..config import Config
 from ..geometry.pieces import UPRIGHT
-from ..supervisor import Output
+from ..robots.base import Stroke
 from ..world.shapes import Shape
 from ..world.shapes.ball import Circle
 from .loop import ControlLoop
@@ -23,13 +23,19 @@ BUDGET = 1000
 MARKER_COST = 20
 """What a marker costs by itself, in points."""
 MOST_LIVE = 32
-ARROW_SCALE = 0.5
-"""Metres for each m/s^2."""
+
+STYLES = {
+    'lines': (Marker.LINE_LIST, (0.015, 0.0, 0.0)),
+    'dots': (Marker.SPHERE_LIST, (0.06, 0.06, 0.06)),
+    'arrow': (Marker.ARROW, (0.04, 0.1, 0.0)),
+}
 
 COLOURS = {
     'obstacles': (0.55, 0.55, 0.6, 1.0),
     'margins': (1.0, 0.6, 0.0, 0.35),
     'live_obstacles': (0.6, 0.3, 0.8, 0.8),
+    'footprint': (0.1, 0.8, 0.3, 1.0),
+    'sweep': (1.0, 0.6, 0.0, 0.8),
     'active_rows': (0.9, 0.1, 0.1, 1.0),
     'nominal_command': (0.2, 0.5, 1.0, 1.0),
     'safe_command': (0.1, 0.8, 0.3, 1.0),
@@ -45,6 +51,7 @@ class Markers:
         self._shapes: list[Shape] = []
         self._drawn: dict[int, list[Any]] = {}
         self._turn = self._live = 0
+        self._strokes: set[str] = set()
 
     def update(self, loop: ControlLoop | None) -> None:
         """Publish, if anyone is looking."""
@@ -58,13 +65,12 @@ class Markers:
             self._shapes, self._drawn, self._turn = list(self._config.obstacles.values()), {}, 0
         if loop:
             with loop.lock:
-                robot, last, shares = loop.supervisor.robot, loop.last, {}
+                robot, last, strokes = loop.supervisor.robot, loop.last, []
                 live, position = robot.obstacles.live, robot.motion.position
                 if last and last.command:
                     age = loop.supervisor.obstacle_age(last.command.stamp)
-                    shares = robot.corrections(last.result, age)
-            markers += self._world() + self._live_obstacles(live, position)
-            markers += self._step(last, list(shares.values()))
+                    strokes = robot.sketch(last.result, last.nominal, age)
+            markers += self._world() + self._live_obstacles(live, position) + self._step(strokes)
         if markers:
             self._publisher.publish(MarkerArray(markers=markers))
 
@@ -118,24 +124,15 @@ class Markers:
         self._live = len(markers)
         return markers + gone
 
-    def _step(self, last: Output | None, shares: list[Array]) -> list[Any]:
-        """Each acting row is drawn as its share of the correction; together they join the tips."""
-        names = 'nominal_command', 'safe_command', 'active_rows'
-        if not (last and last.command):
-            return [self._removal(name, 0) for name in names]
-        result = last.result
-        start = result.position
-        markers = [
-            self._marker(
-                name, 0, Marker.ARROW, (0.04, 0.1, 0.0), [start, start + ARROW_SCALE * np.array(u)]
-            )
-            for name, u in zip(names, (last.nominal, result.u), strict=False)
-        ]
-        if not shares:
-            return [*markers, self._removal(names[2], 0)]
-        chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *shares], axis=0)
-        points = [point for pair in pairwise(chain) for point in pair]
-        return [*markers, self._marker(names[2], 0, Marker.LINE_LIST, (0.05, 0.0, 0.0), points)]
+    def _step(self, strokes: list[Stroke]) -> list[Any]:
+        markers = []
+        for name, kind, paths in strokes:
+            if kind == 'lines':
+                paths = [np.array(pair) for path in paths for pair in pairwise(path)]
+            if points := [point for path in paths for point in path]:
+                markers.append(self._marker(name, 0, *STYLES[kind], points))
+        gone, self._strokes = self._strokes, {marker.ns for marker in markers}
+        return markers + [self._removal(name, 0) for name in gone - self._strokes]
 
     def _removal(self, name: str, index: int) -> Any:
         marker = Marker(ns=name, id=index, action=Marker.DELETE)

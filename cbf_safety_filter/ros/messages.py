@@ -4,6 +4,7 @@ import json
 import math
 from array import array
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
@@ -14,6 +15,12 @@ from ..config.parameters import keys_of
 from ..robots import Robot
 from ..supervisor import Output
 from ..world.obstacles import FAR
+
+
+def message_class(name: str) -> Any:
+    """The class of a type such as nav_msgs/msg/Odometry."""
+    module, _, kind = name.rpartition('/')
+    return getattr(import_module(module.replace('/', '.')), kind)
 
 
 def info_message(robot: Robot) -> Any:

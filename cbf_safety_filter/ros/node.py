@@ -10,6 +10,7 @@ from rclpy.lifecycle import TransitionCallbackReturn
 from rosgraph_msgs.msg import Clock as ClockMessage
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
+from cbf_safety_filter.srv import SetAside
 
 from ..basics.errors import ConfigError
 from ..basics.kernel import KERNEL
@@ -71,10 +72,13 @@ class SafetyFilterNode(ConfigurableNode):
         self.create_timer(1.0, self._diagnose, clock=steady)
         self.create_timer(0.2, self._keep_house, clock=steady)
         self._control, self._sensing = Lane(self, self._log), Lane(self, self._log)
+        self._tf = Lane(self, self._log)
+        self.create_service(SetAside, '~/set_aside', self._on_set_aside)
         self._requests = Lane(self, self._log, self.default_callback_group)
         self.load_parameters(sources)
         self._control.start('control')
         self._sensing.start('sensing')
+        self._tf.start('tf')
 
     def create_subscription(
         self, kind: Any, topic: str, callback: Any, *rest: Any, **named: Any
@@ -116,14 +120,14 @@ class SafetyFilterNode(ConfigurableNode):
             self.trigger_shutdown()
         self._release()
         self._log.flush()
-        for lane in self._control, self._sensing, self._requests:
+        for lane in self._control, self._sensing, self._tf, self._requests:
             lane.close()
         self.destroy_node()
 
     @_transition
     def on_configure(self) -> None:
         robot = make_robot(self.read_config())
-        self._loop = ControlLoop(self, robot, self._status, self._log)
+        self._loop = ControlLoop(self, robot, self._status, self._log, self._tf)
         self._topics = Inputs(self, self._loop, self._control, self._sensing).topics
         self._announce(robot)
 
@@ -169,13 +173,28 @@ class SafetyFilterNode(ConfigurableNode):
             supervisor.reconfigure(robot)
         self._announce(robot)
 
+    def _on_set_aside(self, request: Any, response: Any) -> Any:
+        loop = self._loop
+        try:
+            if not (loop and loop.active):
+                raise ValueError('the filter is not active')
+            with loop.lock:
+                loop.supervisor.aside.request(loop.clock.read(), request.source, request.duration)
+        except ValueError as error:
+            response.message = str(error)
+            return response
+        response.success, what = True, request.source or 'all obstacles'
+        response.message = f'{what}: set aside for {request.duration:g} s'
+        self.get_logger().warning(response.message)
+        return response
+
     def _announce(self, robot: Robot) -> None:
         config, info = robot.config, info_message(robot)
         info.header.stamp = self.get_clock().now().to_msg()
         self._info.publish(info)
         self.get_logger().info(
-            f'{len(config.obstacles)} obstacles in {config.frame_id}, {len(info.row_names)} rows, '
-            f'barrier {config.barrier_in_use}, {KERNEL} kernel'
+            f'{len(config.obstacles)} obstacles in {config.frame_id}, {len(config.sources)} sources, '
+            f'{len(info.row_names)} rows, barrier {config.barrier_in_use}, {KERNEL} kernel'
         )
         for warning in filter(None, (robot.warning, config.ignored_notice)):
             self.get_logger().warning(warning)
@@ -202,4 +221,6 @@ class SafetyFilterNode(ConfigurableNode):
     def _keep_house(self) -> None:
         self._log.flush()
         self._topic_problems = [p for topic in self._topics for p in topic.inspect_publishers()]
+        if self._loop:
+            self._loop.transforms.keep_up()
         self._markers.update(self._loop)

@@ -35,7 +35,7 @@ def shown(values: Values) -> dict[str, Any]:
     for name, given in values.items():
         if kind := kind_of(name) or ROS_PARAMETERS.get(name):
             with suppress(FieldError):
-                visible[name] = kind.parse(given.value)
+                visible[name] = None if given.value is None else kind.parse(given.value)
     return visible
 
 
@@ -53,7 +53,11 @@ def descriptor(name: str) -> Any:
     kind = kind_of(name)
     if kind is None:
         return None
-    when = '' if kind.live else '; fixed while the node is configured'
+    when = (
+        ''
+        if kind.live and not name.startswith('sources.')
+        else '; fixed while the node is configured'
+    )
     result = ParameterDescriptor(
         name=name,
         type=ParameterType.PARAMETER_STRING,

@@ -22,7 +22,7 @@ class Topic:
     def __init__(
         self, node: Any, feed: Feed, kind: Any, lane: Lane, on_message: Callable[[bytes], None]
     ) -> None:
-        self.may_be_latched = False
+        self.may_be_latched = feed.latched or feed.merges
         """Whether to ask a latching publisher for what it sent before we listened."""
         self._node = node
         self._feed = feed

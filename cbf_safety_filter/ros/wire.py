@@ -5,11 +5,12 @@ obstacles costs many periods. Every reader raises ValueError at data that is not
 """
 
 import struct
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..basics.messages import Command, Odometry
+from ..basics.messages import Cloud, Command, Grid, Odometry, Range, Scan
 from ..basics.vectors import Array
 from ..world.live import MOST_LIVE_OBSTACLES, ball_pieces, too_many
 
@@ -18,6 +19,7 @@ _BODY = 4
 """Where the data starts; alignment is counted from here."""
 
 _SPHERE, _CIRCLE = 0, 1
+MOST_FIELDS = 1000
 
 
 class Reader:
@@ -48,6 +50,13 @@ class Reader:
         start = self.skip(self.take('I', 4)[0])
         return self.data[start : self.at].partition(b'\0')[0].decode(errors='replace')
 
+    def sequence(self, kind: str) -> Array:
+        """A sequence of numbers, such as 'f4', without a copy."""
+        (count,), size = self.take('I', 4), int(kind[1])
+        return np.frombuffer(
+            self.data, self.order + kind, count, self.skip(count * size, size if count else 1)
+        )
+
     def header(self) -> tuple[float, str]:
         """A header's stamp in seconds, and its frame."""
         seconds, nanoseconds = self.take('iI', 4)
@@ -55,7 +64,7 @@ class Reader:
 
 
 def command(data: bytes, stamped: bool) -> Command:
-    """The content of an AccelStamped or an Accel."""
+    """The content of an Accel or a Twist, stamped or not."""
     reader = Reader(data)
     stamp, frame = reader.header() if stamped else (0.0, '')
     values = reader.take('6d', 8)
@@ -87,6 +96,55 @@ def obstacles(data: bytes, dimension: int) -> tuple[float, str, Array]:
         numbers[:, :3], numbers[:, 6], numbers[:, 3:6], types == _SPHERE, dimension
     )
     return stamp, frame, pieces
+
+
+def scan(data: bytes) -> Scan:
+    """The content of a LaserScan."""
+    reader = Reader(data)
+    stamp, frame = reader.header()
+    first, last, step, time_step, _, nearest, farthest = reader.take('7f', 4)
+    ranges, _ = reader.sequence('f4'), reader.sequence('f4')
+    return Scan(stamp, frame, ranges, first, step, nearest, farthest, time_step, last)
+
+
+def cloud(data: bytes) -> Cloud:
+    """The content of a PointCloud2."""
+    reader, fields = Reader(data), {}
+    (stamp, frame), (height, width, count) = reader.header(), reader.take('3I', 4)
+    if count > MOST_FIELDS:
+        raise ValueError(f'it has {count} fields, over the limit of {MOST_FIELDS}')
+    for _ in range(count):
+        name = reader.string()
+        offset, kind = reader.take('IB', 4)
+        fields[name] = offset, kind
+        reader.skip(4, 4)
+    (big_endian,), steps, points = reader.take('?', 1), reader.take('2I', 4), reader.sequence('u1')
+    reader.skip(1)
+    return Cloud(stamp, frame, height, width, fields, big_endian, steps[0], steps[1], points)
+
+
+def sonar(data: bytes) -> Range:
+    """The content of a Range, with or without the variance that newer distributions add."""
+    reader = Reader(data)
+    stamp, frame = reader.header()
+    reader.skip(1)
+    return Range(stamp, frame, *reader.take('4f', 4))
+
+
+def grid(data: bytes) -> Grid:
+    """The content of an OccupancyGrid."""
+    reader = Reader(data)
+    (stamp, frame), (resolution, width, height) = reader.header(), reader.take('8xfII', 4)
+    pose = reader.take('7d', 8)
+    return Grid(stamp, frame, resolution, width, height, pose[:3], pose[3:], reader.sequence('i1'))
+
+
+READERS: dict[str, Callable[[bytes], Any]] = {
+    'sensor_msgs/msg/LaserScan': scan,
+    'sensor_msgs/msg/PointCloud2': cloud,
+    'sensor_msgs/msg/Range': sonar,
+    'nav_msgs/msg/OccupancyGrid': grid,
+}
 
 
 def serialised(safe: Command, nanoseconds: int, stamped: bool) -> bytes:

@@ -1,29 +1,61 @@
-"""From an odometry message to a measurement that a robot can use."""
-
-import math
+"""From odometry messages to measurements in the world frame."""
 
 from ..basics.messages import Odometry
 from ..basics.vectors import usable
 from ..config import Config
-from ..geometry.rotation import rotated
-from ..robots.base import Measurement
+from ..geometry.rotation import normalised, rotated
+from ..geometry.transform import IDENTITY, Transform
+from ..robots.measurement import Measurement
+from .frames import Frames
+from .pose_watch import PoseWatch
 
 
-def measurement(time: float, odometry: Odometry, config: Config) -> Measurement:
-    """The state at `time` in the world frame. Raises ValueError, saying what is wrong."""
-    _, position, linear, angular, orientation, frame, child_frame = odometry
-    if frame and frame.lstrip('/') != config.frame_id:
-        raise ValueError(
-            f"is in the frame '{frame}' but frame_id is '{config.frame_id}'. "
-            'Set frame_id to match, with the obstacles in that frame'
-        )
+class Locator:
+    """Checks the odometry in its own frame, and then places that frame in the world."""
+
+    def __init__(self, frames: Frames) -> None:
+        self.poses = PoseWatch()
+        self.relocation: Transform | None = None
+        """How the odometry's frame has moved in the world since the last measurement."""
+        self.leap: Transform | None = None
+        """How the pose has jumped in the world since then, without the robot moving."""
+        self._frames = frames
+        self._frame = ''
+        self._place = IDENTITY
+
+    def locate(self, now: float, time: float, odometry: Odometry, config: Config) -> Measurement:
+        """The state at `time`. Raises ValueError, saying what is wrong."""
+        frame, place = odometry.frame.lstrip('/') or config.frame_id, IDENTITY
+        if frame != config.frame_id:
+            try:
+                place = self._frames.find(now, config.frame_id, frame, config)
+            except ValueError as error:
+                raise ValueError(
+                    f"is in the frame '{odometry.frame}' but frame_id is '{config.frame_id}', and "
+                    f'{error}. Publish it, or set frame_id to match, with the obstacles in that frame'
+                ) from None
+            place = place if config.dimension == 3 else place.flattened()
+        seen = _measurement(time, odometry, config)
+        if frame != self._frame:
+            self.poses.restart()
+            self._frame, self._place = frame, place
+        seen = self.poses.check(seen, config)
+        self.relocation = place.after(self._place.inverted()) if place != self._place else None
+        self._place, self.leap = place, self.poses.leap
+        if place is IDENTITY:
+            return seen
+        if self.leap:
+            self.leap = place.after(self.leap).after(place.inverted())
+        return seen.moved(place)._replace(odom_frame=frame, odom_turn=place.rotation)
+
+
+def _measurement(time: float, odometry: Odometry, config: Config) -> Measurement:
+    _, position, linear, angular, orientation, _, child_frame = odometry
     if not usable((*position, *linear, *angular, *orientation)):
         raise ValueError('holds a non-finite or absurd value. Check the state estimator')
-    norm = math.hypot(*orientation)
-    if norm < 1e-3:
+    unit = normalised(orientation)
+    if not unit:
         raise ValueError('has a zero quaternion. Publish the orientation, with w = 1 for none')
-    x, y, z, w = orientation
-    unit = x / norm, y / norm, z / norm, w / norm
     if config.odom_twist_frame == 'child':
         linear, angular = rotated(unit, linear), rotated(unit, angular)
     return Measurement(time, position, linear, unit, angular, child_frame.lstrip('/'))

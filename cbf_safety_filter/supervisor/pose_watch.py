@@ -4,8 +4,9 @@ import math
 
 from ..basics.vectors import ZERO, Vector, padded
 from ..config import Config
-from ..geometry.rotation import turn_between
-from ..robots.base import Measurement
+from ..geometry.rotation import from_yaw, turn_between
+from ..geometry.transform import Transform
+from ..robots.measurement import Measurement
 from .faults import Level, Problem
 from .twist_check import ROTATION, TRANSLATION, TwistCheck
 
@@ -34,6 +35,8 @@ class PoseWatch:
         self._doubt: Vector | None = None
         self._jumped_at = -math.inf
         self._flips = 0
+        self.leap: Transform | None = None
+        """If the latest pose jumped, the motion that takes the expected pose to it."""
         self.events: list[Problem] = []
         """What happened since this list was last emptied."""
 
@@ -52,7 +55,7 @@ class PoseWatch:
         position, velocity = (padded(x[: config.dimension]) for x in (seen.position, seen.velocity))
         turn_rate = (0.0, 0.0, seen.turn_rate[2]) if flat else seen.turn_rate
         last, self._last = self._last, seen._replace(position=position)
-        elapsed = seen.time - last.time if last else math.inf
+        elapsed, self.leap = seen.time - last.time if last else math.inf, None
         if not (last and 0 <= elapsed <= config.odom_timeout):
             self._translation.restart(velocity)
             self._rotation.restart(turn_rate)
@@ -75,6 +78,10 @@ class PoseWatch:
             self._note(
                 'pose jump', f"odom's heading jumped by {math.hypot(*turned):.2f} rad{_JUMP_FIX}"
             )
+        if self._translation.jumped or self._rotation.jumped:
+            turn = turned[2] - elapsed * self._rotation.rate[2] if self._rotation.jumped else 0.0
+            expected = [x - y for x, y in zip(position, jump or ZERO, strict=True)]
+            self.leap = Transform(position, from_yaw(turn)).after(Transform(expected).inverted())
         if self._flips > MOST_FLIPS and seen.time - self._jumped_at < FLIP_WINDOW:
             raise ValueError(
                 f'jumps back and forth by {math.hypot(*self._jump):.2f} m, as though it had two '

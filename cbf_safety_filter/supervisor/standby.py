@@ -11,8 +11,8 @@ from .rest import RestDetector
 
 LINGER = 1.0
 """At rest, zero is published for this long, in s, before falling silent."""
-BLIND_LINGER = 0.1
-"""The same without odometry, when the rest is only predicted and the base should take over soon."""
+SHORT_LINGER = 0.1
+"""The same for a base that stops by itself, or has to because the rest is only predicted."""
 PATIENCE = 2.0
 """Braking must take a quarter off the speed within this, in s, beyond the time for a full stop."""
 DRIVEN = 0.01
@@ -82,7 +82,12 @@ class Standby:
         """`commanded` says that commands still arrive, and `noise` is that of the position."""
         motion, rest = self._robot.motion, self._rest
         unrest = motion.unrest()
-        rest.update(now, unrest.as_velocity(), motion.position, 0.0 if motion.blind else noise)
+        rest.update(
+            now,
+            unrest.as_velocity(),
+            () if self._robot.stops_by_itself else motion.position,
+            noise * (not motion.blind),
+        )
         resting = rest.since is not None
         if self.silent:
             if self.deadline is not None or motion.blind:
@@ -93,9 +98,8 @@ class Standby:
         elif rest.since is not None:
             self._speed_to_beat = math.inf
             rested = now - rest.since
-            self.silent = (
-                rested >= BLIND_LINGER if motion.blind else rested >= LINGER and not commanded
-            )
+            linger = SHORT_LINGER if motion.blind or self._robot.stops_by_itself else LINGER
+            self.silent = rested >= linger and (motion.blind or not commanded)
         elif not motion.blind and self._has_no_effect(now, unrest, noise):
             self.silent = self.gave_way = True
             self._ignore_danger = endangered()

@@ -12,8 +12,6 @@ LEAST_PROGRESS = 0.008
 """A robot that is held for STUCK_TIME, and gets on slower than this in m/s, is stuck."""
 CLEARLY_MOVING = 0.25
 """No noise reads as this speed, in m/s."""
-FREE_TIME = 1.0
-"""A sidestep ends when no obstacle has acted for this long."""
 _SPACING = STUCK_TIME / 50
 
 
@@ -49,7 +47,7 @@ class StuckDetector:
         if not slow and not sidestep.active:
             return
         if not self._held(result):
-            if sidestep.active and now - self._last_held > FREE_TIME:
+            if sidestep.active and now - self._last_held > sidestep.free_time:
                 self.reset()
             return
         if now - self._last_held > self._gap or not slow:

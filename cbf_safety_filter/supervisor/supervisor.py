@@ -2,17 +2,20 @@
 
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..basics.messages import Command, Odometry
+from ..basics.messages import Command, Grid, Odometry
 from ..basics.status import Status
 from ..basics.vectors import ZERO, Array, Vector, usable
-from ..robots.base import Measurement, Robot
+from ..robots.base import Robot
+from ..robots.measurement import Measurement
 from ..robots.step_result import StepResult
-from .faults import Fault, Problem
+from .aside import SetAside
+from .faults import Fault, Level, Problem
 from .feed import Feed
-from .odometry import measurement
-from .pose_watch import PoseWatch
+from .frames import Frames, Transforms
+from .odometry import Locator
+from .sensing import Job, Sensing
 from .standby import GAVE_WAY, Action, Standby
 from .stuck import StuckDetector
 
@@ -39,12 +42,15 @@ class Supervisor:
     no stamps or frames and which never falls silent, uses the `set_` methods and `answer`.
     """
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, transforms: Transforms | None = None) -> None:
         self.odom = Feed('odom', Status.STALE_ODOMETRY, 'odom_timeout')
         self.commands = Feed(robot.command_topic, Status.STALE_COMMAND, 'command_timeout')
         self.obstacles = Feed('obstacles', Status.STALE_OBSTACLES, 'obstacle_timeout', merges=True)
+        frames = Frames(transforms)
+        self.locator, self.sensing = Locator(frames), Sensing(robot, frames)
+        self.aside = SetAside(self.sensing)
         self.feeds = [self.odom, self.commands] + [self.obstacles] * robot.config.live_obstacles
-        self.poses = PoseWatch()
+        self.feeds += self.sensing.feeds.values()
         self._standby = Standby()
         self._use(robot)
         self._now = self._last_output = -math.inf
@@ -53,35 +59,72 @@ class Supervisor:
         self._held_since: float | None = None
 
     def reconfigure(self, robot: Robot) -> None:
-        """Change the world and the limits, keeping the state and the live obstacles."""
+        """Change the world and the limits, keeping the state and all that has been sensed."""
         robot.take_over(self.robot)
         self._use(robot)
 
     def _use(self, robot: Robot) -> None:
         self.robot, self.config = robot, robot.config
         self.stuck = StuckDetector(robot)
-        self._standby.use(robot)
-        for feed in self.feeds:
-            feed.timeout = getattr(self.config, feed.timeout_name)
+        for part in self._standby, self.sensing, self.aside:
+            part.use(robot)
+        for feed in self.odom, self.commands, self.obstacles:
+            feed.configure(getattr(self.config, feed.timeout_name), self.config.judge_by_arrival)
 
     def start(self, now: float) -> None:
         """Begin to drive, trusting no command and no stale state from before."""
         self._follow_clock(now)
         self.commands.forget()
-        self.robot.motion.known &= self.odom.fault(now) is None
-        self.robot.motion.displaced = True
+        self.aside.end()
+        motion = self.robot.motion
+        motion.release(now)
+        motion.known &= self.odom.fault(now) is None
+        motion.displaced = True
         self._standby.speak()
+        self._standby.silent = self.robot.stops_by_itself
         self._standby.deadline = self._held_since = None
 
     def on_odometry(self, now: float, odometry: Odometry) -> None:
         """Take an odometry message."""
         self._follow_clock(now)
-        if self.odom.admit(now, odometry.stamp):
-            try:
-                seen = measurement(self.odom.time, odometry, self.config)
-                self.robot.motion.observe(self.poses.check(seen, self.config))
-            except ValueError as error:
-                self.odom.refuse(str(error))
+        if not self.odom.admit(now, odometry.stamp):
+            return
+        try:
+            seen = self.locator.locate(now, self.odom.time, odometry, self.config)
+        except ValueError as error:
+            self.odom.refuse(str(error))
+            return
+        if self.locator.relocation:
+            self.robot.motion.relocate(self.locator.relocation)
+        if self.config.sources:
+            for motion in filter(None, (self.locator.relocation, self.locator.leap)):
+                self.sensing.carry_along(motion)
+            self.sensing.observe(seen)
+        self.robot.motion.observe(seen)
+
+    def on_sensor(self, now: float, name: str, message: Any, stamp: float) -> Job | None:
+        """Begin on a sensor's message. Run the job, and give its result to `sensing.finish`."""
+        self._follow_clock(now)
+        feed = self.sensing.feeds[name]
+        time = feed.judge(now, stamp, self.odom.offset)
+        try:
+            return (
+                None
+                if time is None
+                else self.sensing.begin(now, name, message, time, message.stamp)
+            )
+        except ValueError as error:
+            feed.refuse(f'cannot be placed: {error}')
+            return None
+
+    def on_map(self, now: float, name: str, message: Grid) -> None:
+        """Take a map."""
+        self._follow_clock(now)
+        try:
+            self.sensing.set_map(now, name, message)
+            self.sensing.feeds[name].tally(now)
+        except ValueError as error:
+            self.on_invalid(now, self.sensing.feeds[name], str(error))
 
     def on_command(self, now: float, command: Command) -> None:
         """Take a nominal command. Call `step` next to answer it."""
@@ -107,8 +150,7 @@ class Supervisor:
         self._refuse(feed, problem)
 
     def _refuse(self, feed: Feed, problem: str) -> None:
-        status = Status.STALE_OBSTACLES if feed is self.obstacles else Status.INVALID_INPUT
-        feed.refuse(f'is invalid: {problem}. Check its publisher', status)
+        feed.refuse(f'is invalid: {problem}. Check its publisher')
 
     def set_state(self, now: float, state: Measurement) -> None:
         """Take the state that the library's caller gives."""
@@ -116,8 +158,12 @@ class Supervisor:
         try:
             if not usable((*state.position, *state.velocity)):
                 raise ValueError('holds a non-finite or absurd value')
-            checked = self.poses.check(state, self.config) if self.config.observer else state
+            checked = (
+                self.locator.poses.check(state, self.config) if self.config.observer else state
+            )
             self.robot.motion.observe(checked)
+            if self.config.sources:
+                self.sensing.observe(checked)
         except ValueError as error:
             self.odom.refuse(str(error))
 
@@ -145,8 +191,9 @@ class Supervisor:
         if not now or (self.odom.ahead and now == self._last_output):
             return None
         self._last_output = now
+        self.aside.expire(now)
         motion, fault = self.robot.motion, self.fault(now)
-        nominal: Vector = ZERO[: self.config.dimension]
+        nominal: Vector = self.robot.zero
         if not motion.known:
             return Output(None, self._idle(now, fault), nominal, fault)
         held = 0.0 if self._held_since is None else now - self._held_since
@@ -164,7 +211,7 @@ class Supervisor:
         action, for_good = self._stand_by(now), self._standby.deadline is not None
         if action is Action.NOTHING:
             if not motion.blind:
-                motion.record(now, ZERO[: self.config.dimension])
+                motion.release(now)
             newsworthy = fault.status is not Status.STALE_COMMAND and not for_good
             return Output(None, self._idle(now, fault), nominal, fault) if newsworthy else None
         act = self.robot.brake if action is Action.BRAKE else self.robot.rest
@@ -175,7 +222,9 @@ class Supervisor:
 
     def problems(self) -> list[Problem]:
         """What the user should know of besides a fault. Passing events are given once."""
-        return self.poses.problems(self.config) + [GAVE_WAY] * self._standby.gave_way
+        problems = self.locator.poses.problems(self.config) + self.aside.problems(self._now)
+        problems += (Problem(cause, text, Level.WARN) for cause, text in self.robot.notices())
+        return problems + [GAVE_WAY] * self._standby.gave_way
 
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""
@@ -183,7 +232,12 @@ class Supervisor:
         return (
             self.odom.fault(now)
             or (command if command and command.status is Status.INVALID_INPUT else None)
-            or (self.obstacles.fault(now) if self.config.live_obstacles else None)
+            or (
+                self.obstacles.fault(now)
+                if self.config.live_obstacles and not self.robot.heeds_nothing
+                else None
+            )
+            or (self.sensing.fault(now) if self.config.sources else None)
             or command
         )
 
@@ -205,7 +259,7 @@ class Supervisor:
     def zero(self, now: float) -> Command:
         """Give up on braking: return the zero command and fall silent."""
         self._standby.silent = True
-        return self._send(now, ZERO[: self.config.dimension])
+        return self._send(now, self.robot.zero)
 
     def brake_without_rows(self, now: float) -> Command:
         """The command to publish, after `stop`, when `step` raises an exception."""
@@ -233,6 +287,8 @@ class Supervisor:
         age = self.obstacle_age(now)
         result = self.robot.follow(self.stuck.steer(nominal), age)
         self.stuck.watch(now, result, age)
+        if self.aside.until is not None:
+            result.status = Status.SET_ASIDE
         return result
 
     def _brake(self, now: float, fault: Fault) -> StepResult:
@@ -249,7 +305,7 @@ class Supervisor:
         self.stuck.reset()
         commanded = now - self.commands.arrival <= self.commands.timeout
         endangered = partial(self.robot.is_endangered, self.obstacle_age(now))
-        return self._standby.decide(now, commanded, self.poses.noise, endangered)
+        return self._standby.decide(now, commanded, self.locator.poses.noise, endangered)
 
     def _send(
         self, now: float, u: Vector, followed: Command | None = None, braking: bool = False
@@ -265,10 +321,13 @@ class Supervisor:
             return
         self.robot.motion.shift(jump)
         self._standby.shift(jump)
-        self.poses.restart()
+        self.locator.poses.restart()
         self.stuck.reset()
         self._obstacle_time += jump
         self._held_since = None
+        self.aside.end()
+        self.sensing.track.clear()
         for feed in self.feeds:
             feed.arrival += jump
-            feed.forget()
+            if not feed.latched:
+                feed.forget()

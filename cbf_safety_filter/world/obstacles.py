@@ -13,7 +13,7 @@ FAR = 1000.0
 
 
 class Obstacles:
-    """The pieces of the configured shapes, by name, and then those of the live obstacles."""
+    """The pieces of the configured shapes, by name; then sensed points; then live obstacles."""
 
     def __init__(self, shapes: Mapping[str, Shape], with_facets: bool) -> None:
         """`with_facets` lines round fences with planes."""
@@ -32,12 +32,19 @@ class Obstacles:
             # Converting all shapes in one call would hold the interpreter lock for too long.
             tables.append(np.array(own, PIECE).tobytes())
         self.pieces: Array = np.frombuffer(b''.join(tables), PIECE).copy()
+        self.fixed = self.configured
+        """How many come before the live ones."""
 
     @property
     def live(self) -> Array:
         """The pieces of the live obstacles, where they were last seen."""
-        return self.pieces[self.configured :]
+        return self.pieces[self.fixed :]
 
     def set_live(self, live: Array) -> None:
         """Replace the live pieces."""
-        self.pieces = np.concatenate([self.pieces[: self.configured], live])
+        self.pieces = np.concatenate([self.pieces[: self.fixed], live])
+
+    def set_sensed(self, sensed: Array) -> None:
+        """Replace the pieces of sensed points."""
+        self.pieces = np.concatenate([self.pieces[: self.configured], sensed, self.live])
+        self.fixed = self.configured + len(sensed)

@@ -7,7 +7,7 @@ from scenes import FAR_AWAY, PILLAR, drive, limited, make, toward
 from benchmarks.episodes import run, run_jittered
 from benchmarks.worlds import scenario
 from cbf_safety_filter import LiveObstacle, Status
-from cbf_safety_filter.config.validation import MOST_PUSH
+from cbf_safety_filter.config.conflicts import MOST_PUSH
 from cbf_safety_filter.robots.double_integrator.barriers.stopping import PLANNED_BRAKING, bounds
 
 SHAPES = {

@@ -4,7 +4,7 @@ from ...basics.messages import Command
 from ...basics.vectors import Vector
 from ...config import Config
 from ...geometry.rotation import Quaternion, heading, inverse, rotated, spun
-from ..base import Measurement
+from ..measurement import Measurement
 
 
 class CommandFrames:
@@ -18,21 +18,26 @@ class CommandFrames:
     @staticmethod
     def problem(command: Command, seen: Measurement, config: Config) -> str | None:
         """What is wrong with the frame that a command names, if anything."""
-        if command.frame.lstrip('/') in ('', config.frame_id, seen.child_frame):
+        if command.frame.lstrip('/') in ('', config.frame_id, seen.child_frame, seen.odom_frame):
             return None
         return (
             f"is in the frame '{command.frame}'. Use '{config.frame_id}' "
             f"or the odometry's child frame, '{seen.child_frame}'"
         )
 
-    def adopt(self, command: Command, config: Config) -> None:
+    def adopt(self, command: Command, seen: Measurement, config: Config) -> None:
         """Use a good command's frame from now on."""
         name, self._name = command.frame.lstrip('/'), command.frame
-        self._in_body = name != config.frame_id if name else config.command_frame == 'body'
+        self._in_body = (
+            name not in (config.frame_id, seen.odom_frame)
+            if name
+            else config.command_frame == 'body'
+        )
 
     def orient(self, seen: Measurement, time: float, config: Config) -> None:
         """Turn the body's frame to where it is at `time`; in 2-D, by the heading alone."""
-        self._turn = None
+        named = self._name and self._name.lstrip('/')
+        self._turn = seen.odom_turn if named and named == seen.odom_frame else None
         if self._in_body:
             orientation = spun(seen.orientation, seen.turn_rate, time - seen.time)
             self._turn = orientation if config.dimension == 3 else heading(orientation)

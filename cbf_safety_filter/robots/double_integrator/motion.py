@@ -5,7 +5,9 @@ import math
 from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector, padded, shortened
 from ...config import Config
-from ..base import Measurement, Motion, Unrest
+from ...geometry.transform import Transform
+from ..base import Motion, Unrest
+from ..measurement import Measurement
 from .frames import CommandFrames
 from .intrusion import Intrusion
 from .observer import Observer
@@ -75,6 +77,15 @@ class AcceleratedMotion(Motion):
     def record(self, now: float, u: Vector) -> None:
         self._commands.record(now + self.config.delay, u, now - 2 * self.config.odom_timeout)
 
+    def release(self, now: float) -> None:
+        self.record(now, self._zero)
+
+    def relocate(self, motion: Transform) -> None:
+        self._observer.relocate(motion)
+        self._commands.rotate(motion.rotation)
+        self._turns.rotate(motion.rotation)
+        self.displaced = True
+
     def shift(self, jump: float) -> None:
         for part in self._commands, self._turns, self._observer:
             part.shift(jump)
@@ -105,7 +116,7 @@ class AcceleratedMotion(Motion):
         return self._frames.problem(command, self.seen, self.config)
 
     def nominal(self, command: Command) -> Vector:
-        self._frames.adopt(command, self.config)
+        self._frames.adopt(command, self.seen, self.config)
         self._frames.orient(self.seen, self.time, self.config)
         return self._frames.to_world(command.linear)[: self.config.dimension]
 

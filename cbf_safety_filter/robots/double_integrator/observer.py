@@ -6,8 +6,10 @@ no push. Unlike a twist, it does not lag.
 
 import math
 
-from ...basics.vectors import Vector, shortened
-from ..base import Measurement
+from ...basics.vectors import Vector, padded, shortened
+from ...geometry.rotation import rotated
+from ...geometry.transform import Transform
+from ..measurement import Measurement
 from .prediction import Predictor
 
 BANDWIDTH = 3.0, 8.0
@@ -32,7 +34,7 @@ class Observer:
     def __init__(self, dimension: int) -> None:
         self.time = self._moved = -math.inf
         self.position: Vector = [0.0] * dimension
-        self._zero = self.position
+        self._zero: Vector = self.position
         self.velocity: Vector = self._zero
         self.push: Vector = self._zero
         self.steady_push: Vector = self._zero
@@ -48,6 +50,13 @@ class Observer:
         """Follow a jump of the clock."""
         self.time += jump
         self._moved += jump
+
+    def relocate(self, motion: Transform) -> None:
+        """Follow the frame as it moves in the world."""
+        m = len(self._zero)
+        self.position = motion.point(padded(self.position))[:m]
+        for name in 'velocity', 'push', 'steady_push', '_mean_push', '_mean_velocity':
+            setattr(self, name, rotated(motion.rotation, padded(getattr(self, name)))[:m])
 
     def update(self, seen: Measurement, commands: Predictor, strongest: float) -> None:
         """Take the next measurement. No push is believed to be longer than `strongest`."""

@@ -3,6 +3,7 @@
 from collections import deque
 
 from ...basics.vectors import ZERO, Vector, padded
+from ...geometry.rotation import Quaternion, rotated
 
 
 class Predictor:
@@ -21,6 +22,10 @@ class Predictor:
     def shift(self, jump: float) -> None:
         """Follow a jump of the clock."""
         self._commands = deque((start + jump, u) for start, u in self._commands)
+
+    def rotate(self, turn: Quaternion) -> None:
+        """Follow a turn of the frame."""
+        self._commands = deque((start, rotated(turn, u)) for start, u in self._commands)
 
     def predict(
         self,

@@ -2,26 +2,37 @@
 
 import math
 
+import numpy as np
+
 from ...basics.status import Status
-from ...basics.vectors import Array, Vector
+from ...basics.vectors import Array, Vector, shortened
 from ...config import Config
-from ..base import Robot
-from ..step_result import StepResult
+from ...geometry.rotation import yaw_of
+from ..base import Robot, Stroke
+from ..step_result import SLOTS, StepResult, folded
 from .explain import explain
 from .motion import AcceleratedMotion
 from .rows import RowBuilder
+from .sensed import SensedPieces
 from .sidestep import OutlineFollower
 from .solver import Solver
+
+ARROW_SCALE = 0.5
+"""Metres for each m/s^2."""
 
 
 class DoubleIntegrator(Robot):
     """Commands are accelerations in the world frame."""
 
     command_topic = 'cmd_accel'
+    command_message = 'Accel'
     motion: AcceleratedMotion
 
     def __init__(self, config: Config) -> None:
-        self.config = config
+        super().__init__(config)
+        self.zero = [0.0] * config.dimension
+        self.braking = ((config.max_accel or 2.0) - config.max_push) / 2
+        self._sensed = SensedPieces(config) if config.sources else None
         self.rows = rows = RowBuilder(config)
         self.obstacles, self.layout = rows.obstacles, rows.layout
         self.motion = AcceleratedMotion(config)
@@ -42,6 +53,9 @@ class DoubleIntegrator(Robot):
         self.rows.set_live(live)
 
     def follow(self, nominal: Vector, obstacle_age: float) -> StepResult:
+        return self._folded(self._follow(nominal, obstacle_age))
+
+    def _follow(self, nominal: Vector, obstacle_age: float) -> StepResult:
         result, doubt = self._solve(nominal, obstacle_age), self.motion.seen.doubt
         if not doubt:
             return result
@@ -54,18 +68,18 @@ class DoubleIntegrator(Robot):
         other = solve(*there, nominal, obstacle_age, math.inf)
         if _passes(solve(*here, other.u.tolist(), obstacle_age, math.inf)):
             return other
-        result = self.brake(obstacle_age)
+        result = self._solve(self.plain_brake(), obstacle_age)
         result.status = Status.INVALID_INPUT
         return result
 
     def brake(self, obstacle_age: float) -> StepResult:
-        return self._solve(self.plain_brake(), obstacle_age)
+        return self._folded(self._solve(self.plain_brake(), obstacle_age))
 
     def idle(self, obstacle_age: float) -> StepResult:
-        zero = [0.0] * self.config.dimension
+        zero = self.zero
         result = self._solver.solve(self.motion.position, zero, zero, obstacle_age, math.inf)
         result.u[:] = result.multipliers[:] = 0
-        return result
+        return self._folded(result)
 
     def rest(self, obstacle_age: float) -> StepResult:
         """Blind on a slope, the command that the base holds until its timeout must not be zero."""
@@ -76,7 +90,7 @@ class DoubleIntegrator(Robot):
         return result
 
     def is_endangered(self, obstacle_age: float) -> bool:
-        return self.layout.obstacle_acts(self._coast(obstacle_age).residuals.clip(min=0))
+        return self.layout.obstacle_acts(self._folded(self._coast(obstacle_age)).multipliers)
 
     def plain_brake(self) -> Vector:
         """A predicted velocity has no noise, so a blind brake can end sooner."""
@@ -93,10 +107,12 @@ class DoubleIntegrator(Robot):
 
     def _coast(self, obstacle_age: float) -> StepResult:
         self.motion.intrusion.relax()
-        return self._solve([0.0] * self.config.dimension, obstacle_age)
+        return self._solve(self.zero, obstacle_age)
 
     def _solve(self, nominal: Vector, obstacle_age: float) -> StepResult:
         motion, intrusion = self.motion, self.motion.intrusion
+        if self._sensed:
+            self._look_around(self._sensed, nominal)
         problem = motion.position, motion.velocity, nominal, obstacle_age
         result = self._solver.solve(*problem, intrusion.allowance)
         if intrusion.revise(result, motion.displaced):
@@ -104,8 +120,43 @@ class DoubleIntegrator(Robot):
         motion.displaced = False
         return result
 
-    def corrections(self, result: StepResult, obstacle_age: float) -> dict[int, Array]:
-        return self._solver.corrections(result, obstacle_age)
+    def _look_around(self, sensed: SensedPieces, nominal: Vector) -> None:
+        """Bring in the sensed points, and limit the speed to what is seen where the robot heads."""
+        motion, limits = self.motion, self.rows.limits
+        pieces = sensed.update(self.surroundings, motion.position, self.horizon())
+        if pieces is not None:
+            self.rows.set_sensed(pieces)
+        if self.config.has_sensors and self.config.max_speed:
+            speed, (x, y, *_) = math.hypot(*motion.velocity), motion.velocity
+            if speed < self.config.blind_speed + 0.05:
+                x, y, *_ = np.add(motion.velocity, shortened(nominal, 0.3))
+            top = (
+                self.top_speed(math.atan2(y, x) - yaw_of(motion.seen.orientation))
+                if x or y
+                else math.inf
+            )
+            self.rows.set_top_speed(
+                min(max(top, speed - limits.speed_band, 1e-3), self.config.max_speed)
+            )
+
+    def _folded(self, result: StepResult) -> StepResult:
+        if self._sensed:
+            folded(result, slice(self.obstacles.configured, self.obstacles.fixed), SLOTS)
+        return result
+
+    def sketch(self, result: StepResult, nominal: Vector, obstacle_age: float) -> list[Stroke]:
+        """Each acting row is drawn as its share of the correction; together they join the tips."""
+        start, shares = result.position, self._solver.corrections(result, obstacle_age)
+        chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *shares], axis=0)
+        return [
+            Stroke(
+                'nominal_command',
+                'arrow',
+                [np.array([start, start + ARROW_SCALE * np.array(nominal)])],
+            ),
+            Stroke('safe_command', 'arrow', [np.array([start, start + ARROW_SCALE * result.u])]),
+            Stroke('active_rows', 'lines', [chain] if shares and result.multipliers.any() else []),
+        ]
 
     def explain(self) -> list[str]:
         return explain(self.config, self.rows.barrier)

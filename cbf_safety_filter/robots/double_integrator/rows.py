@@ -11,7 +11,7 @@ from ...geometry.contacts import contacts
 from ...geometry.pieces import PIECE, Kind
 from ...world.obstacles import FAR, Obstacles
 from ..layout import RowLayout
-from ..step_result import Rows
+from ..step_result import SLOTS, Rows
 from .barriers import BARRIERS, Recovery
 from .limits import Limits
 
@@ -27,7 +27,9 @@ class RowBuilder:
         self.limits = limits = Limits(config, gentle=barrier.tolerates_noise)
         self.barrier = barrier(config, limits)
         self.obstacles = Obstacles(config.obstacles, self.barrier.needs_facets)
-        self.layout = RowLayout(self.obstacles.piece_counts, limits.groups)
+        self.layout = RowLayout(
+            self.obstacles.piece_counts + [('nearest', SLOTS)] * bool(config.sources), limits.groups
+        )
         self.longest_command = 1000 * config.max_accel if config.max_accel else LARGEST_INPUT
         """Longer commands are shortened first, as the projection's tolerance grows with them."""
         self._rings = np.array(self.obstacles.rings, float).reshape(-1, 3)
@@ -40,18 +42,32 @@ class RowBuilder:
                 longest_command=self.longest_command,
                 **own,
             )
-        self.set_live(self.obstacles.live)
+        self._show_kernel()
 
     def set_live(self, live: Array) -> None:
         """Replace the live pieces."""
         self.obstacles.set_live(live)
+        self._show_kernel()
+
+    def set_sensed(self, sensed: Array) -> None:
+        """Replace the pieces of sensed points."""
+        self.obstacles.set_sensed(sensed)
+        self._show_kernel()
+
+    def set_top_speed(self, speed: float) -> None:
+        """Put another speed in place of max_speed."""
+        self.limits.max_speed = speed
+        if compiled and self._settings is not None:
+            self._settings[compiled.ACCEL_SETTINGS.index('max_speed')] = speed
+
+    def _show_kernel(self) -> None:
         self.kernel_model = None
         """The kernel's view of all this; None where the Python path must build the rows."""
         if self._settings is not None:
             self.kernel_model = (
                 self._settings,
                 self.obstacles.pieces.view(float).reshape(-1, PIECE.itemsize // 8),
-                self.obstacles.configured,
+                self.obstacles.fixed,
                 self._rings,
                 self.limits.faces,
                 self.limits.offsets,
@@ -70,7 +86,7 @@ class RowBuilder:
             return Rows(
                 *compiled.rows(self.kernel_model, position, velocity, u_nom, age, *recovery)
             )
-        pieces, at, m = self.obstacles.pieces, self.obstacles.configured, self._config.dimension
+        pieces, at, m = self.obstacles.pieces, self.obstacles.fixed, self._config.dimension
         state = np.array(padded(position)), np.array(padded(velocity))
         near = contacts(pieces, self.obstacles.rings, *state, age)
         A, b, barriers = self.barrier.rows(near, recovery)

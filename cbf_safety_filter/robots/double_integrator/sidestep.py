@@ -29,9 +29,7 @@ class OutlineFollower(Sidestep):
         self.active, self._side = False, 0.0
 
     def aim(self, result: StepResult, obstacle_age: float) -> None:
-        shares = self._solver.corrections(result, obstacle_age)
-        limits = self._solver.rows.layout.limit_rows
-        away = np.sum([share for row, share in shares.items() if row not in limits], axis=0)
+        away = np.sum(self._solver.corrections(result, obstacle_age, of_limits=False), axis=0)
         if strength := np.linalg.norm(away):
             self.active, self._away = True, away / strength
 

@@ -72,12 +72,14 @@ class Solver:
         rows = self.rows.build(*state, age, recovery)
         return step_result(u, Status.INFEASIBLE, multipliers, rows, *state)
 
-    def corrections(self, result: StepResult, age: float) -> dict[int, Array]:
-        """Each acting row's share, -multiplier A_i, of the correction in a result."""
+    def corrections(self, result: StepResult, age: float, of_limits: bool = True) -> list[Array]:
+        """Each acting row's share, -multiplier A_i, of the correction at a result's state."""
         state = result.position.tolist(), result.velocity.tolist(), result.u_nom.tolist()
-        A = self.rows.build(*state, age).A
-        acting = np.flatnonzero(result.multipliers[: len(A)]).tolist()
-        return {row: -result.multipliers[row] * A[row] for row in acting}
+        A, multipliers = self.rows.build(*state, age).A, self.solve(*state, age, 0.0).multipliers
+        if not of_limits:
+            first = self.rows.obstacles.fixed
+            multipliers[first : first + len(self.rows.layout.limit_rows)] = 0
+        return [-multipliers[row] * A[row] for row in np.flatnonzero(multipliers)]
 
     def braking(self, velocity: Vector, rate: float, push: Vector | None = None) -> list[float]:
         """Straight, at the acceleration limit, and fading near rest so as never to reverse."""

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...basics.fields import Number, Numbers
+from ...basics.fields import Number, Numbers, key
 from ...basics.vectors import Array, padded
 from ...geometry.outlines import arc
 from ...geometry.pieces import UPRIGHT, Kind, Piece
 from ...geometry.polytope import inscribed
-from .base import SMALLEST_SIZE, Shape, key
+from .base import SMALLEST_SIZE, Shape
 
 FENCE_DIVISIONS = {2: 16, 3: 6}
 """64 facets give up 0.13% of a circular fence's radius; 288 give up 2.5% of a spherical one's."""

@@ -1,19 +1,14 @@
 """What every shape provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import MISSING, dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import ClassVar
 
-from ...basics.fields import COMMA_HINT, Field, FieldError, Flag
+from ...basics.fields import COMMA_HINT, FieldError, Flag, key
 from ...basics.vectors import Array
 from ...geometry.pieces import Piece
 
 SMALLEST_SIZE = 1e-6
-
-
-def key(kind: Field, default: Any = MISSING) -> Any:
-    """Declare a dataclass field that a configuration sets."""
-    return field(default=default, metadata={'kind': kind})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...basics.fields import Number, Numbers
+from ...basics.fields import Number, Numbers, key
 from ...basics.vectors import Array, padded
 from ...geometry.outlines import offset_ring
 from ...geometry.pieces import UPRIGHT, Kind, Piece
-from .base import SMALLEST_SIZE, Shape, key
+from .base import SMALLEST_SIZE, Shape
 
 
 @dataclass(frozen=True, kw_only=True)

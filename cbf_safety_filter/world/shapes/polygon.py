@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...basics.fields import COMMA_HINT, FieldError, Numbers
+from ...basics.fields import COMMA_HINT, FieldError, Numbers, key
 from ...basics.vectors import Array
 from ...geometry.outlines import offset_ring
 from ...geometry.pieces import Piece, edge
-from .base import Shape, key
+from .base import Shape
 
 MOST_VERTICES = 2000
 
@@ -30,12 +30,12 @@ class Polygon(Shape):
     def __post_init__(self) -> None:
         if len(self.points) % 2:
             raise FieldError(f'has an odd length, {len(self.points)}. {COMMA_HINT}', 'points')
-        if not 3 <= len(self._ring) <= MOST_VERTICES:
+        if not 3 <= len(self.ring) <= MOST_VERTICES:
             raise FieldError(
-                f'needs from 3 to {MOST_VERTICES} distinct vertices, not {len(self._ring)}',
+                f'needs from 3 to {MOST_VERTICES} distinct vertices, not {len(self.ring)}',
                 'points',
             )
-        if pair := _crossing(self._ring):
+        if pair := _crossing(self.ring):
             first, second = (f'{a} to {b}' for a, b in pair)
             raise FieldError(
                 f'the polygon crosses itself: the edge {first} meets the edge {second}. '
@@ -44,7 +44,7 @@ class Polygon(Shape):
             )
 
     @cached_property
-    def _ring(self) -> list[Point]:
+    def ring(self) -> list[Point]:
         """The vertices without repeats, ordered so that free space is on the left."""
         given = list(zip(self.points[::2], self.points[1::2], strict=True))
         ring = [a for a, b in _edges(given) if a != b]
@@ -53,10 +53,10 @@ class Polygon(Shape):
 
     @cached_property
     def pieces(self) -> list[Piece]:
-        return [edge(a, b) for a, b in _edges(self._ring)]
+        return [edge(a, b) for a, b in _edges(self.ring)]
 
     def outline(self, grow: float = 0.0) -> Array:
-        return offset_ring(self._ring, grow)
+        return offset_ring(self.ring, grow)
 
     def room(self) -> float:
         return min(max(axis) - min(axis) for axis in (self.points[::2], self.points[1::2])) / 2

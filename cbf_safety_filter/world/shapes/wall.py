@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...basics.fields import FieldError, Number, Numbers
+from ...basics.fields import FieldError, Number, Numbers, key
 from ...basics.vectors import Array
 from ...geometry.outlines import offset_ring
 from ...geometry.pieces import Piece, edge
-from .base import SMALLEST_SIZE, Shape, key
+from .base import SMALLEST_SIZE, Shape
 
 
 @dataclass(frozen=True, kw_only=True)

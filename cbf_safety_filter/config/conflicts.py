@@ -1,0 +1,77 @@
+"""Values that are each in range, but do not go together."""
+
+import math
+from collections.abc import Container, Iterator
+
+from ..basics.fields import FieldError, TopicName
+from .parameters import ACCELERATING_ONLY, GROUPS, PARAMETERS, WHEELED_ONLY, Config
+
+MOST_PUSH = 0.75
+MOST_SOURCES = 64
+
+Conflict = tuple[str, str]
+"""The parameter to blame, and the problem with its fix."""
+
+
+def conflicts(config: Config, given: Container[str]) -> Iterator[Conflict]:
+    """`given` holds the names that were set."""
+    yield from _model(config)
+    yield from _timeouts(config, given)
+    yield from _sources(config)
+    if config.barrier == 'stopping' and not (config.max_accel and config.max_speed):
+        yield 'barrier', 'stopping needs both max_accel and max_speed. Set them'
+    if config.max_push > MOST_PUSH * (config.max_accel or math.inf):
+        yield (
+            'max_push',
+            f'is over {MOST_PUSH:.0%} of max_accel, which leaves too little to brake with',
+        )
+    if not (
+        config.obstacles or config.sources or config.live_obstacles or config.allow_no_obstacles
+    ):
+        example = GROUPS['obstacles'].example
+        yield (
+            'obstacles',
+            (
+                f"there are none and no sources, so nothing would be avoided. Add one, as in '{example}', "
+                "or set 'allow_no_obstacles: true'"
+            ),
+        )
+
+
+def _model(config: Config) -> Iterator[Conflict]:
+    for name in ACCELERATING_ONLY if config.is_wheeled else WHEELED_ONLY:
+        if getattr(config, name) != PARAMETERS[name].default:
+            yield name, f"does not apply to 'model: {config.model}'. Remove it, or set the model"
+    for name in ('max_speed', 'max_accel', 'max_turn_rate', 'max_turn_accel') * config.is_wheeled:
+        if getattr(config, name) is None:
+            yield name, 'is missing. A wheeled robot needs it: give what the base can always do'
+    if config.min_turning_radius and config.model == 'omnidirectional':
+        yield 'min_turning_radius', "is for a car, which has 'model: differential'"
+
+
+def _timeouts(config: Config, given: Container[str]) -> Iterator[Conflict]:
+    timeouts = {name: getattr(config, name) for name in ('odom_timeout', 'command_timeout')}
+    if config.live_obstacles or 'obstacle_timeout' in given:
+        timeouts['obstacle_timeout'] = config.obstacle_timeout
+    timeouts.update(
+        {f'sources.{name}.timeout': config.source_timeout(name) for name in config.sources}
+    )
+    for name, timeout in timeouts.items():
+        if timeout < config.control_period:
+            yield (
+                name,
+                (
+                    f'{timeout:g} s is shorter than control_period, {config.control_period:g} s, so '
+                    'the input would go stale within a step. Raise it'
+                ),
+            )
+
+
+def _sources(config: Config) -> Iterator[Conflict]:
+    if len(config.sources) > MOST_SOURCES:
+        yield 'sources', f'there are more than the limit of {MOST_SOURCES}'
+    for name, source in config.sources.items():
+        try:
+            TopicName('').parse(source.topic or name)
+        except FieldError:
+            yield f'sources.{name}.topic', "is missing, and the source's name is no topic name"

@@ -1,0 +1,29 @@
+"""The parameter that gives a robot's outline."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..basics.errors import ConfigError
+from ..basics.fields import FieldError, Numbers
+from ..world.shapes.polygon import Polygon
+from .document import parse
+
+MOST_VERTICES = 100
+
+
+@dataclass(frozen=True)
+class Outline(Numbers):
+    """A simple polygon: flat, in pairs, or as Nav2's text. An empty one is none."""
+
+    def parse(self, value: object) -> Any:
+        try:
+            points = Numbers.parse(
+                self, (parse(value, 'footprint') or []) if isinstance(value, str) else value
+            )
+        except ConfigError:
+            raise self.refuse(
+                value, 'Write it as in "[[0.2, 0.1], [-0.2, 0.1], [0, -0.2]]"'
+            ) from None
+        if len(points) > 2 * MOST_VERTICES:
+            raise FieldError(f'has more than the limit of {MOST_VERTICES} vertices')
+        return Polygon(dimension=2, points=points).points if points else None

@@ -1,0 +1,31 @@
+"""What a wheeled robot's limits mean, in plain words."""
+
+from ...config import Config
+from ...world.sources import Sensor
+from .limits import Limits
+
+
+def explain(config: Config, limits: Limits) -> list[str]:
+    """The stopping distance, what the sensors must do, and the guarantee."""
+    speed = limits.speed
+    stopping = speed * config.delay + speed**2 / (2 * limits.decel)
+    kept = speed * (config.delay + limits.sweep_time((speed, 0, 0))) + config.safety_margin
+    lines = [
+        f'Stopping distance from {speed:g} m/s: {stopping:.2f} m at full braking, the delay '
+        f'included. The filter keeps {kept:.2f} m clear ahead at that speed.'
+    ]
+    for name, source in config.sources.items():
+        if isinstance(source, Sensor):
+            needed = kept + speed * config.source_timeout(name)
+            lines.append(f"For that speed, '{name}' must see {needed:.2f} m beyond the footprint.")
+    if config.has_sensors:
+        lines.append(f'Where no sensor looks, the robot moves at up to {config.blind_speed:g} m/s.')
+    lines.append(
+        'The guarantee applies: the footprint never touches a configured obstacle, or a static '
+        'point that was sensed in time, provided the base follows each command within its limits '
+        f'{config.delay:g} s after it is published, and the odometry and the sensors err by less '
+        'than the margin (docs/guarantee.md).'
+    )
+    if config.live_obstacles:
+        lines.append('It does not extend to moving obstacles, which can run into the robot.')
+    return lines

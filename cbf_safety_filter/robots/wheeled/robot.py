@@ -1,0 +1,181 @@
+"""A wheeled base, as the supervisor sees it."""
+
+import math
+
+import numpy as np
+
+from ...basics.status import Status
+from ...basics.vectors import ZERO, Array, Vector, shortened
+from ...config import Config
+from ...geometry.arcs import pose_after
+from ...geometry.transform import Transform
+from ...world.nearby import NearbyMaps
+from ...world.obstacles import Obstacles
+from ...world.shape_points import ShapePoints
+from ...world.sources.base import with_radius
+from ..base import Robot, Stroke
+from ..layout import RowLayout
+from ..step_result import SLOTS, StepResult
+from .explain import explain
+from .limits import Limits
+from .motion import WheeledMotion
+from .sidestep import Manoeuvre
+from .solver import Problem, Solver
+
+APPROACH_RATE = 10.0
+MOST_GAIN = 0.7
+"""A step may use up spare clearance at this rate, in 1/s, but no more than this share of it."""
+LONGEST_COMMAND = 1e3
+
+
+class WheeledRobot(Robot):
+    """Commands are twists in the robot's frame."""
+
+    command_topic = 'cmd_vel'
+    command_message = 'Twist'
+    stops_by_itself = True
+    zero = ZERO
+    motion: WheeledMotion
+    sidestep: Manoeuvre
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self.limits = Limits(config)
+        self.obstacles = Obstacles(config.obstacles, with_facets=False)
+        self.layout = RowLayout([('nearest', SLOTS)], self.limits.groups, with_live=False)
+        self.motion = WheeledMotion(config)
+        self.sidestep = Manoeuvre(config, self.body, self.motion)
+        self.settling_time = config.longest_hold
+        self.braking = self.limits.braking
+        self.warning = (
+            None if self.body.reach else 'the robot has no size. Set footprint or robot_radius'
+        )
+        self.solver = Solver(config, self.body, self.limits)
+        self._shapes = ShapePoints(self.obstacles) if config.obstacles else None
+        self._maps = NearbyMaps()
+        self._horizon = self.horizon()
+        self._may_overlap = True
+        self._near: Array = np.empty((0, 2))
+
+    def take_over(self, previous: Robot) -> None:
+        assert isinstance(previous, WheeledRobot)
+        self.motion = previous.motion
+        self.motion.config = self.config
+        self.sidestep = Manoeuvre(self.config, self.body, self.motion)
+        self.set_live(previous.obstacles.live)
+
+    def set_live(self, live: Array) -> None:
+        self.obstacles.set_live(live)
+
+    def follow(self, nominal: Vector, obstacle_age: float) -> StepResult:
+        motion, nominal = self.motion, shortened(nominal, LONGEST_COMMAND)
+        top_speed = self.top_speed(math.atan2(nominal[1], nominal[0]))
+        result = self._solve(nominal, obstacle_age, motion.velocity, top_speed)
+        if self.limits.sideways and result.status:  # it may have slid into another direction
+            vx, vy, _ = result.u.tolist()
+            if math.hypot(vx, vy) > (allowed := self.top_speed(math.atan2(vy, vx))) + 1e-9:
+                result = self._solve(
+                    nominal, obstacle_age, motion.velocity, min(allowed, top_speed)
+                )
+        if motion.following.overtaken and self._is_blocked(motion.measured, obstacle_age):
+            result.u[:], result.status = self.plain_brake(), Status.CUT_BACK
+        if self.config.sidestep and len(self._near):
+            x, y, _ = Transform.planar(*motion.pose).inverted().point((*self._near.mean(axis=0), 0))
+            self.sidestep.lean = math.sin(math.atan2(y, x) - math.atan2(nominal[1], nominal[0]))
+        return result
+
+    def brake(self, obstacle_age: float) -> StepResult:
+        braked = self.plain_brake()
+        result = self._solve(braked, obstacle_age, self.motion.velocity, math.inf)
+        result.u[:] = braked
+        return result
+
+    def idle(self, obstacle_age: float) -> StepResult:
+        return self._solve(ZERO, obstacle_age, ZERO, math.inf)
+
+    def plain_brake(self) -> Vector:
+        return self.limits.braked(self.motion.velocity, self.motion.elapsed)
+
+    def braking_time(self) -> float:
+        return self.limits.stopping_time(self.motion.velocity)
+
+    def notices(self) -> list[tuple[str, str]]:
+        following = self.motion.following
+        if not (following.is_stalled or following.overtaken):
+            return []
+        how = 'faster' if following.overtaken else 'slower'
+        text = (
+            f'the base is not following: it is {how} than commanded, as after an emergency stop or '
+            'behind a mux. If it is neither, check max_accel, max_decel and delay'
+        )
+        return [('not following', text)]
+
+    def sketch(self, result: StepResult, nominal: Vector, obstacle_age: float) -> list[Stroke]:
+        pose, twist = result.position.tolist(), result.u.tolist()
+        outline = with_radius(self.body.outline())
+
+        def placed(time: float) -> Array:
+            return Transform.planar(*pose_after(pose, twist, time)).points(outline)[:, :2]
+
+        def path(command: Vector) -> Array:
+            return np.array([pose_after(pose, command, t)[:2] for t in np.linspace(0, 1, 11)])
+
+        times = np.linspace(0, self.limits.sweep_time(twist), 5)[1:]
+        return [
+            Stroke('footprint', 'lines', [placed(0.0)]),
+            Stroke('sweep', 'lines', list(map(placed, times))),
+            Stroke('nominal_command', 'lines', [path(nominal)]),
+            Stroke('safe_command', 'lines', [path(twist)]),
+            Stroke('active_rows', 'dots', [self._near[result.multipliers[: len(self._near)] > 0]]),
+        ]
+
+    def explain(self) -> list[str]:
+        return explain(self.config, self.limits)
+
+    def _is_blocked(self, twist: Vector, obstacle_age: float) -> bool:
+        """Whether a base that kept this twist would have to be braked."""
+        return self.layout.obstacle_acts(
+            self._solve(twist, obstacle_age, twist, math.inf).multipliers
+        )
+
+    def _solve(
+        self, command: Vector, obstacle_age: float, last: Vector, top_speed: float
+    ) -> StepResult:
+        motion, limits, elapsed = self.motion, self.limits, self.motion.elapsed
+        braked = limits.braked(last, elapsed)
+        step = (limits.decel + max(limits.accel, limits.decel)) * elapsed
+        span = step, step * limits.sideways, 2 * limits.turn_accel * elapsed
+        rows = limits.rows(command, last, braked, elapsed, top_speed)
+        gain = min(APPROACH_RATE * elapsed, MOST_GAIN)
+        problem = Problem(motion.pose, last, braked, command, span, gain, rows)
+        clouds, overlap = self._points(obstacle_age, limits.sweep_time(last))
+        result, self._near = self.solver.solve(problem, clouds)
+        result.min_clearance = min(result.min_clearance, overlap)
+        if result.min_clearance <= 0:
+            self._may_overlap = True
+        return result
+
+    def _points(self, obstacle_age: float, sweep_time: float) -> tuple[tuple[Array, ...], float]:
+        """All that is near, and the clearance from the shapes that the robot overlaps."""
+        if self.heeds_nothing:
+            return (), math.inf
+        motion, overlap = self.motion, math.inf
+        fixed = self._maps.points(self.surroundings, motion.pose, self._horizon)
+        if self._shapes:
+            points = self._shapes.near(motion.pose, self._horizon)
+            if self._may_overlap or motion.displaced:
+                escape = self._shapes.escape(motion.pose, self.body, points)
+                self._may_overlap, motion.displaced = bool(escape), False
+                points, overlap = escape or (points, overlap)
+            fixed.append(points)
+        if motion.doubt and self._shapes:  # the pose has jumped, and may jump back
+            others = np.array([*motion.pose[:2], 0]) + motion.doubt
+            fixed.append(self._shapes.near(others.tolist(), self._horizon) - (*motion.doubt, 0))
+        if len(live := self.obstacles.live):
+            now = with_radius(live['origin'] + obstacle_age * live['velocity'], live['radius'])
+            fixed.append(now)
+            for share in (0.5, 1.0) if live['velocity'].any() else ():  # and where they will be
+                later = now + np.c_[share * sweep_time * live['velocity'], np.zeros(len(live))]
+                gaps = np.hypot(*(later[:, :2] - motion.position).T) - later[:, 3]
+                fixed.append(later[gaps > self.body.reach])
+        return (*self.surroundings.points, *fixed), overlap

@@ -1,0 +1,186 @@
+"""From points, limit rows and a command to a twist whose sweep is clear. It has no memory."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ...basics.errors import ProjectionError
+from ...basics.kernel import compiled, packed_settings
+from ...basics.status import Status
+from ...basics.vectors import Array, Vector
+from ...config import Config
+from ...geometry.footprint import Footprint
+from ...geometry.transform import Transform
+from ...projection import project
+from ...world.obstacles import FAR
+from ..step_result import SLOTS, Rows, StepResult, folded, step_result
+from .limits import Limits, Row
+from .rows import PointRows, Sweeps
+
+LEAST_MARGIN = 1e-3
+TOLERANCE = 0.04
+"""Rows aim at the margin; an answer may come nearer by this share of it."""
+SQUEEZE = 0.7
+"""Once one point is inside the margin, others may come as near, down to this share of it."""
+
+TURN_LENGTH = 0.35
+"""A change of wz counts like one of vx that is this many metres times as large."""
+STEERING = 3.0
+SLIDING = 0.6
+"""Speed that is given up goes with a turn away of this many rad/m, or this share sideways."""
+LEAN = 0.1, 0.3
+"""Steering sets in over this range of `Sweeps.lean`, so a wall that is met squarely is not steered at."""
+
+MOST_CUTS = 3
+HALVINGS = 4
+
+
+class Problem(NamedTuple):
+    """One step."""
+
+    pose: Vector
+    last: Vector
+    braked: Vector
+    command: Vector
+    span: Vector
+    """How far each axis can get from the braked twist."""
+    gain: float
+    limits: Sequence[Row]
+
+
+class Solver:
+    """Projects on linearised rows, and then checks the answer against the true sweep."""
+
+    def __init__(self, config: Config, body: Footprint, limits: Limits) -> None:
+        self._body, self._limits = body, limits
+        self._margin = max(config.safety_margin, LEAST_MARGIN)
+        self._axes = [0, 1, 2] if limits.sideways else [0, 2]
+        self._steering = config.steer * (SLIDING if limits.sideways else STEERING)
+        self.kernel_model = compiled and (
+            packed_settings(
+                compiled.DRIVE_SETTINGS,
+                **{
+                    name: getattr(limits, name)
+                    for name in ('sideways', 'braking', 'turn_accel', 'hold')
+                },
+                radius=body.radius,
+                reach=body.reach,
+                margin=self._margin,
+                tolerance=TOLERANCE,
+                squeeze=SQUEEZE,
+                turn_length=TURN_LENGTH,
+                steering=self._steering,
+                least_lean=LEAN[0],
+                full_lean=LEAN[1],
+            ),
+            body.vertices,
+        )
+
+    def solve(self, problem: Problem, clouds: tuple[Array, ...]) -> tuple[StepResult, Array]:
+        """The result, and where the points of its slots are. `clouds` are in the world frame."""
+        if (
+            compiled
+            and self.kernel_model
+            and (answer := compiled.drive(self.kernel_model, clouds, *problem))
+        ):
+            return answer[0], answer[1]
+        world = np.concatenate([np.empty((0, 4)), *clouds])
+        points = Transform.planar(*problem.pose).inverted().points(world)[:, [0, 1, 3]]
+        least = min(float((self._body.distance(points)[0] - points[:, 2]).min(initial=FAR)), FAR)
+        near = np.hypot(points[:, 0], points[:, 1]) - points[:, 2] <= self._range(problem)
+        sweeps = Sweeps(self._body, self._limits, points[near], problem.braked)
+        floor = min(max(least, SQUEEZE * self._margin), (1 - TOLERANCE) * self._margin)
+        target = floor + TOLERANCE * self._margin
+
+        rows, shear = sweeps.rows(target, problem.gain, problem.span), self._shear(problem, 0.0)
+        result = self._project(problem, rows, shear, least)
+        if self._steering and result.multipliers[: len(rows.b)].any() and any(problem.command[:2]):
+            lean = sweeps.lean(_heading(problem.command), target)
+            share = min(max((abs(lean) - LEAN[0]) / (LEAN[1] - LEAN[0]), 0), 1)
+            shear = self._shear(problem, math.copysign(self._steering * share, lean))
+            result = self._project(problem, rows, shear, least)
+        for cuts in range(MOST_CUTS + 1):
+            objection = (
+                None
+                if _is(result.u, problem.braked)
+                else sweeps.objection(result.u.tolist(), floor, target)
+            )
+            if objection is None:
+                break
+            if cuts == MOST_CUTS or not len(objection.b):
+                result.u, result.status = (
+                    self._cut_back(problem, sweeps, result.u, floor),
+                    Status.CUT_BACK,
+                )
+                break
+            rows = PointRows(*map(np.concatenate, zip(rows, objection, strict=True)))
+            result = self._project(problem, rows, shear, least)
+        shown = folded(result, slice(0, len(rows.b)), SLOTS)
+        return result, world[near][rows.points[shown].astype(int), :2]
+
+    def _range(self, problem: Problem) -> float:
+        """No sweep of this step, nor any row's early warning, reaches a point further than this."""
+        fastest = [abs(x) + span for x, span in zip(problem.braked, problem.span, strict=True)]
+        travel = math.hypot(*fastest[:2]) * self._limits.sweep_time(fastest)
+        return self._body.reach + self._margin + 2 * travel + 0.2
+
+    def _shear(self, problem: Problem, amount: float) -> Array:
+        """Takes the space in which distances are measured to twists."""
+        shear = np.diag([1.0, 1.0, 1 / TURN_LENGTH])
+        if amount:
+            x, y = _heading(problem.command)
+            away = (-y, x, 0) if self._limits.sideways else (0, 0, 1)
+            shear += amount * np.outer(away, (x, y, 0))
+        return np.asarray(shear[:, self._axes])
+
+    def _project(
+        self, problem: Problem, points: PointRows, shear: Array, least: float
+    ) -> StepResult:
+        limits = np.array(problem.limits)
+        A = np.concatenate([points.A, limits[:, :3]])
+        b = np.concatenate([points.b, np.maximum(limits[:, 3], limits[:, :3] @ problem.braked)])
+        rows = Rows(A @ shear, b, points.clearances - self._margin, least)
+        nominal = np.linalg.solve(shear[self._axes], np.array(problem.command)[self._axes])
+        u, status, multipliers = np.array(problem.braked), Status.CUT_BACK, np.zeros(len(b))
+        with suppress(ProjectionError):  # the braked twist meets every row, rounding apart
+            answer = project(rows.A, b, nominal)
+            if answer.u is not None:
+                status, multipliers = answer.status, answer.multipliers
+                u = (
+                    _tidied(shear @ answer.u, problem.braked)
+                    if status
+                    else np.array(problem.command)
+                )
+        result = step_result(
+            u, status, multipliers, rows, problem.pose, problem.last, nominal.tolist()
+        )
+        result.u_nom = np.array(problem.command)
+        return result
+
+    @staticmethod
+    def _cut_back(problem: Problem, sweeps: Sweeps, twist: Array, floor: float) -> Array:
+        """The first safe twist on the way back to the braked one, halving that way each time."""
+        for _ in range(HALVINGS):
+            twist = (twist + problem.braked) / 2
+            if sweeps.objection(twist.tolist(), floor, floor) is None:
+                return twist
+        return np.array(problem.braked)
+
+
+def _heading(twist: Vector) -> tuple[float, float]:
+    speed = math.hypot(twist[0], twist[1])
+    return twist[0] / speed, twist[1] / speed
+
+
+def _is(twist: Array, other: Vector) -> bool:
+    return bool(twist.tolist() == list(other))
+
+
+def _tidied(twist: Array, braked: Vector) -> Array:
+    """Without the rounding that would keep a stopped axis from reading zero."""
+    if np.abs(twist - braked).max() < 1e-10:
+        return np.array(braked)
+    return np.asarray(np.where(np.abs(twist) < 1e-10, 0.0, twist))

@@ -1,0 +1,56 @@
+"""Where the robot has lately been, so that a measurement can be placed by its own stamp."""
+
+import math
+from collections import deque
+
+from ..basics.vectors import padded
+from ..geometry.rotation import spun, turn_between
+from ..geometry.transform import Transform
+from ..robots.measurement import Measurement
+
+MOST_POSES = 5000
+
+
+class Track:
+    """The measurements of the last `span` seconds."""
+
+    def __init__(self, span: float) -> None:
+        self._span = span
+        self._poses: deque[Measurement] = deque(maxlen=MOST_POSES)
+
+    @property
+    def latest(self) -> float:
+        """The time of the last one."""
+        return self._poses[-1].time if self._poses else -math.inf
+
+    def clear(self) -> None:
+        """Forget them all."""
+        self._poses.clear()
+
+    def add(self, seen: Measurement) -> None:
+        """Add the latest."""
+        poses = self._poses
+        poses.append(seen)
+        while seen.time - poses[0].time > self._span:
+            poses.popleft()
+
+    def move(self, motion: Transform) -> None:
+        """Carry them all along, as when the robot's pose is corrected."""
+        self._poses = deque((seen.moved(motion) for seen in self._poses), MOST_POSES)
+
+    def at(self, time: float) -> Transform:
+        """The pose between two measurements, or carried on from the nearest by its twist."""
+        later = None
+        for seen in reversed(self._poses):
+            if seen.time <= time:
+                break
+            later = seen
+        velocity, turn_rate, position = padded(seen.velocity), seen.turn_rate, padded(seen.position)
+        if later and later.time > seen.time:
+            gap = later.time - seen.time
+            x, y, z = ((b - a) / gap for a, b in zip(position, padded(later.position), strict=True))
+            velocity = x, y, z
+            turn_rate = [angle / gap for angle in turn_between(seen.orientation, later.orientation)]
+        elapsed = time - seen.time
+        moved = tuple(p + elapsed * v for p, v in zip(position, velocity, strict=True))
+        return Transform(moved, spun(seen.orientation, turn_rate, elapsed))

@@ -1,0 +1,13 @@
+"""The kinds of source that a configuration can name."""
+
+from .base import Scene, Sensor, Source, View
+from .cloud import CloudSource
+from .grid import MapSource
+from .scan import ScanSource
+from .sonar import RangeSource
+
+SOURCES: dict[str, type[Source]] = {
+    source.type: source for source in (ScanSource, CloudSource, RangeSource, MapSource)
+}
+
+__all__ = ['SOURCES', 'MapSource', 'Scene', 'Sensor', 'Source', 'View']

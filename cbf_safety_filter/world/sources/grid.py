@@ -1,0 +1,78 @@
+"""Occupancy grids: walls, or a mask of where the robot must not go."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...basics.fields import Flag, Number, key
+from ...basics.messages import Grid
+from ...basics.vectors import Array, Vector, usable
+from ...geometry.rotation import normalised
+from ...geometry.transform import Transform
+from .base import NO_POINTS, Source, with_radius
+
+MOST_CELLS = 400_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapSource(Source):
+    """It is latched, and never goes stale."""
+
+    type = 'map'
+    message_type = 'nav_msgs/msg/OccupancyGrid'
+
+    occupied: float = key(Number('Cells from this value up are obstacles.', 1, 100), 65.0)
+    unknown_is_free: bool = key(Flag('Cells of -1 may be entered.'), True)
+
+    def read(self, message: Grid) -> 'Map':
+        """Take a message, without looking at its cells. Raises ValueError."""
+        width, height = message.width, message.height
+        if not 0 < width * height <= MOST_CELLS or len(message.cells) != width * height:
+            raise ValueError(
+                f'it has {len(message.cells)} cells and is said to be {width} by {height}; '
+                f'the limit is {MOST_CELLS} cells'
+            )
+        if not (
+            1e-3 <= message.resolution <= 1e3 and usable((*message.origin, *message.orientation))
+        ):
+            raise ValueError(
+                f'its resolution is {message.resolution:g} and its origin {message.origin}'
+            )
+        turn = normalised(message.orientation) or Transform().rotation  # often left at zero
+        cells = message.cells.reshape(height, width)
+        return Map(self, cells, message.resolution, Transform(message.origin, turn).flattened())
+
+
+class Map(NamedTuple):
+    """A grid in its message's frame."""
+
+    source: MapSource
+    cells: Array
+    resolution: float
+    origin: Transform
+
+    def points_near(self, center: Vector, radius: float) -> Array:
+        """A disc around each occupied cell that borders free space, within a square."""
+        x, y, _ = self.origin.inverted().point((center[0], center[1], 0.0))
+        (height, width), size = self.cells.shape, self.resolution
+        left, right = (
+            min(max(math.floor(v / size), 0), width)
+            for v in (x - radius - size, x + radius + 2 * size)
+        )
+        low, high = (
+            min(max(math.floor(v / size), 0), height)
+            for v in (y - radius - size, y + radius + 2 * size)
+        )
+        window = self.cells[low:high, left:right]
+        if not window.size:
+            return NO_POINTS
+        blocked = window >= self.source.occupied
+        if not self.source.unknown_is_free:
+            blocked |= window < 0
+        buried = blocked[:-2, 1:-1] & blocked[2:, 1:-1] & blocked[1:-1, :-2] & blocked[1:-1, 2:]
+        blocked[1:-1, 1:-1] &= ~buried
+        rows, columns = np.nonzero(blocked)
+        centers = size * (np.column_stack([columns + left, rows + low]) + 0.5)
+        return self.origin.points(with_radius(centers, size / math.sqrt(2)))

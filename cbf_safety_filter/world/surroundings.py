@@ -1,0 +1,108 @@
+"""What the sources have shown, and what is remembered of it."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..basics.vectors import Array, Vector
+from ..geometry.transform import Transform
+from .sources.base import NO_POINTS, SECTORS, View
+from .sources.grid import Map
+
+MOST_REMEMBERED = 4000
+"""For each source; the furthest go first."""
+GRAIN = 0.01
+"""Of the remembered points in a square or cube this wide, in m, the oldest stands for all."""
+
+
+class Memory(NamedTuple):
+    """One sensor's share."""
+
+    points: Array = NO_POINTS
+    """Those remembered, oldest first, and then those of the latest view."""
+    guesses: Array = NO_POINTS
+    reach: Array = np.zeros(SECTORS)
+    learnt: Any = None
+
+
+class Surroundings:
+    """It never changes, so a new one can be worked out while the robot drives on this one."""
+
+    def __init__(
+        self,
+        memories: Mapping[str, Memory] | None = None,
+        maps: Mapping[str, tuple[Map, Transform]] | None = None,
+    ) -> None:
+        self.memories = memories or {}
+        self.maps = maps or {}
+        """Each map, and its frame's place in the world."""
+        self.points = tuple(
+            part
+            for each in self.memories.values()
+            for part in (each.points, each.guesses)
+            if len(part)
+        )
+
+    def after(
+        self, name: str, view: View, center: Vector, radius: float, peers: Collection[str] = ()
+    ) -> 'Surroundings':
+        """With a new view. Points that it does not replace stay if within `radius` of `center`.
+
+        It may also see past the points of `peers`, the sensors that see the same things.
+        """
+        memories = dict(self.memories)
+        old = memories.get(name, Memory()).points if view.replaces else NO_POINTS
+        if view.replaces and len(old):
+            old = old[np.hypot(old[:, 0] - center[0], old[:, 1] - center[1]) <= radius + old[:, 3]]
+            old = _thinned(old[~view.replaces(old)], center)
+        for peer in peers:
+            if view.replaces and len((theirs := memories.get(peer, Memory())).points):
+                memories[peer] = theirs._replace(
+                    points=theirs.points[~view.replaces(theirs.points)]
+                )
+        points = np.concatenate([old, view.points])
+        memories[name] = Memory(points, view.guesses, view.reach, view.learnt)
+        return Surroundings(memories, self.maps)
+
+    def with_map(self, name: str, grid: Map, place: Transform) -> 'Surroundings':
+        """With a new map, or the same one in a new place."""
+        return Surroundings(self.memories, {**self.maps, name: (grid, place)})
+
+    def without(self, names: Collection[str]) -> 'Surroundings':
+        """Less all that those sources have shown."""
+        return Surroundings(
+            {name: each for name, each in self.memories.items() if name not in names},
+            {name: each for name, each in self.maps.items() if name not in names},
+        )
+
+    def moved(self, motion: Transform) -> 'Surroundings':
+        """With the sensed points carried along, as when the robot's pose is corrected."""
+        memories = {
+            name: each._replace(
+                points=motion.points(each.points), guesses=motion.points(each.guesses)
+            )
+            for name, each in self.memories.items()
+        }
+        return Surroundings(memories, self.maps)
+
+    def reaches(self, bearing: float) -> list[tuple[str, float]]:
+        """The sensors that cover a direction in the robot's frame, and how far each sees."""
+        sector = round(bearing * SECTORS / (2 * math.pi)) % SECTORS
+        return [
+            (name, reach)
+            for name, each in self.memories.items()
+            if (reach := each.reach.item(sector))
+        ]
+
+
+def _thinned(points: Array, center: Vector) -> Array:
+    if len(points) < 2:
+        return points
+    cells = np.floor(points[:, :3] / GRAIN).astype(np.int64) & (2**20 - 1)
+    points = points[np.sort(np.unique(cells @ (2**40, 2**20, 1), return_index=True)[1])]
+    if len(points) > MOST_REMEMBERED:
+        distances = np.linalg.norm(points[:, :3] - center, axis=1)
+        points = points[np.sort(np.argpartition(distances, MOST_REMEMBERED)[:MOST_REMEMBERED])]
+    return points

@@ -1,0 +1,48 @@
+/* What the files of the Python binding share. They convert arguments and build results, and hold
+ * no mathematics. Whatever they do not take on goes to the Python path, which words every error. */
+#ifndef CBF_BINDING_H
+#define CBF_BINDING_H
+
+#define PY_SSIZE_T_CLEAN
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#define PY_ARRAY_UNIQUE_SYMBOL cbf_numpy_api
+#ifndef CBF_BINDING_MAIN
+#define NO_IMPORT_ARRAY
+#endif
+#include <Python.h>
+#include <numpy/arrayobject.h>
+
+#define CUT_BACK 8 /* as in cbf_safety_filter.Status */
+
+#define DATA(array) ((double *)PyArray_DATA((PyArrayObject *)(array)))
+#define DIM(array, axis) PyArray_DIM((PyArrayObject *)(array), axis)
+#define DOUBLES(type) ((npy_intp)(sizeof(type) / sizeof(double)))
+
+static inline int is_ready(PyObject *object, int ndim)
+{
+    PyArrayObject *array = (PyArrayObject *)object;
+    return PyArray_CheckExact(object) && PyArray_TYPE(array) == NPY_DOUBLE &&
+           PyArray_NDIM(array) == ndim && PyArray_ISCARRAY_RO(array);
+}
+
+/* Whether the kernel is bound and the call has that many arguments; if not, an error is set. */
+int check_call(Py_ssize_t given, Py_ssize_t expected);
+
+/* Sets the error for arguments that our own Python code would never pass, and returns NULL. */
+PyObject *mismatch(void);
+
+/* Returns 0, with no error set, unless `object` is m real numbers. */
+int read_vector(PyObject *object, int m, double *vector);
+
+/* A copy of `values`, or uninitialised if that is NULL. */
+PyObject *new_vector(npy_intp length, const double *values);
+
+PyObject *new_status(int status);
+
+/* A StepResult. Takes over the references in `values`, any of which may be NULL after an error. */
+PyObject *new_step_result(PyObject **values, Py_ssize_t count);
+
+PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *thin_cloud(PyObject *self, PyObject *const *args, Py_ssize_t count);
+
+#endif
