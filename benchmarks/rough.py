@@ -71,8 +71,8 @@ class LaggingRobot:
 def as_advised(world: Parameters, flaws: Flaws = ROUGH) -> Parameters:
     """The parameters that docs/tuning.md asks for on this robot."""
     delay = world['delay'] + flaws.lag
-    reaction = delay + 2 * world['control_period']
-    max_accel = min(world['max_accel'], MARGIN / reaction**2)
+    reaction = delay + 4 * world['control_period']
+    max_accel = min(world['max_accel'], MARGIN / (1.5 * reaction**2))
     limits = {'max_accel': max_accel, 'max_push': (1 - flaws.strength + flaws.push) * max_accel}
     return {**world, **limits, 'safety_margin': MARGIN, 'delay': delay}
 

@@ -7,6 +7,7 @@
 #define FAR 1000.0
 #define ROUNDING 1e-9
 #define NOSE_DEPTH 0.1
+#define BEYOND 0.3
 #define MOST_SAMPLES 12
 #define HALVINGS 4
 
@@ -139,6 +140,18 @@ static void build_rows(step *t)
             row->b = dot(row->a, twist, 3) + spare, row->clearance = clearances[k], row->point = point;
             t->row_count += change > spare;
         }
+    }
+}
+
+static void waive(step *t, const double *wish)
+{
+    double pace = speed_of(wish) + fabs(wish[2]) * t->s->reach;
+    cbf_arc arc = make_arc(wish, sweep_time(t->s, wish) + BEYOND / larger(pace, 1e-3));
+    for (point_row *row = t->rows; row < t->rows + t->row_count; row++) {
+        double allowed = smaller(row->clearance, t->floor);
+        if (dot(row->a, wish, 3) <= row->b || allowed <= 0) continue;
+        double least = nearest_approach(&t->problem->body, &arc, row->point->at, NULL) - row->point->radius;
+        if (least >= allowed - ROUNDING) row->b = dot(row->a, wish, 3) + ROUNDING;
     }
 }
 
@@ -291,12 +304,16 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
     out->clearance = gather(&t), out->cut_back = 0;
     t.floor = smaller(larger(out->clearance, s->squeeze * s->margin), (1 - s->tolerance) * s->margin);
     t.target = t.floor + s->tolerance * s->margin;
-    build_rows(&t);
 
     double speed = speed_of(p->command), amount = 0;
     vec2 heading = speed > 0 ? (vec2){p->command[0] / speed, p->command[1] / speed} : (vec2){1, 0};
     cbf_status status = project(&t, heading, 0, out->u);
     if (status == CBF_DECLINED) return status;
+    build_rows(&t);
+    if (t.row_count) {
+        waive(&t, out->u);
+        if ((status = project(&t, heading, 0, out->u)) == CBF_DECLINED) return status;
+    }
     int held = 0;
     for (int j = 0; j < t.answer.count; j++) held |= t.answer.row[j] < t.row_count && t.answer.multiplier[j] > 0;
     if (held && s->steering > 0 && speed > 0) {

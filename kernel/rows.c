@@ -143,7 +143,7 @@ INLINE double hocbf_row(const cbf_settings *s, const cbf_piece *piece, contact c
 
 /* What a stopping row takes from the speed relative to its piece; static pieces all share one. */
 typedef struct {
-    double tau, per_lever, loss, steering;
+    double tau, per_lever, loss, steering, braking;
 } stopping_terms;
 
 INLINE stopping_terms stopping_terms_at(const cbf_settings *s, const double *v, double fade, int m)
@@ -154,8 +154,10 @@ INLINE stopping_terms stopping_terms_at(const cbf_settings *s, const double *v, 
     double most = 1 + hold_share * (0.5 + growth);
     double least = 1 - hold_share * larger(ratio * time / tau - 0.5, 0);
     double per_lever = 1 / (tau * most);
-    return (stopping_terms){tau, per_lever, curvature + (1 + growth) * (most / least - 1),
-                            per_lever / (s->planned * s->planned * tau)};
+    double loss = curvature + (1 + growth) * (most / least - 1);
+    double firmest = (1 + larger(tau / s->fade, loss)) * per_lever, leverage = 1 + time * time / (tau * tau * most);
+    double braking = smaller(firmest, leverage * s->usable / larger(time * s->planned, TINY));
+    return (stopping_terms){tau, per_lever, loss, per_lever / (s->planned * s->planned * tau), braking};
 }
 
 /* For a ball that is met head-on, leans the plane aside if it then still separates. */
@@ -191,7 +193,8 @@ static double recovering(const cbf_settings *s, const cbf_state *state, const st
     double wanted = b + s->recovery_rate * overshoot / larger(place / terms->per_lever, s->fade);
     double strongest = smaller(b, -s->usable * length);
     if (overshoot + s->reserve * terms->tau * closing + s->slack < 0) return smaller(wanted, 2 * strongest);
-    return b + state->effort * (larger(wanted + outward, strongest) - b);
+    double least = smaller(b, larger(wanted, -closing * terms->braking));
+    return least + state->effort * (smaller(larger(wanted + outward, strongest), least) - least);
 }
 
 INLINE double stopping_row(const cbf_settings *s, const cbf_state *state, const cbf_piece *piece,
@@ -249,7 +252,10 @@ INLINE double piece_rows(const cbf_settings *restrict s, const cbf_state *state,
         } else {
             double speed = live ? sqrt(dot(piece->velocity, piece->velocity, m)) : 0;
             stopping_terms terms = shared;
-            if (speed > 0) terms = stopping_terms_at(s, v, s->fade + 2 * speed / s->max_accel, m);
+            if (speed > 0) { /* braking does not help against what moves */
+                terms = stopping_terms_at(s, v, s->fade + 2 * speed / s->max_accel, m);
+                terms.braking = 0;
+            }
             barriers[i] = stopping_row(s, state, piece, c, x, v, &terms, speed > 0, A + i * m, b + i, m);
         }
     }

@@ -9,6 +9,8 @@ STILL = 1e-4
 """A speed, in m/s, below which the robot is parked."""
 LEAST_JUMP = 0.05
 """A change of position, in m, that is more than noise even where the margin is thin."""
+SPEED_NOISE = 0.5
+"""Errors of the velocity, in m/s, move a predicted position by no more than this times the delay."""
 PLAY = 0.02
 """The allowance follows a robot that leaves this far behind, in m, so noise cannot wear it down."""
 
@@ -58,7 +60,9 @@ class Intrusion:
         crept = math.dist(last.position, earlier.position) > STILL * self.config.control_period
         if speed < STILL and not (self._resisted or crept):
             return True
-        leap = max(
-            math.dist(result.position, last.position), last.min_clearance - result.min_clearance
-        )
-        return leap > max(LEAST_JUMP, self.config.safety_margin) + speed * self.config.longest_hold
+        moved = math.dist(result.position, last.position)
+        room = max(LEAST_JUMP, self.config.safety_margin)
+        if last.min_clearance - result.min_clearance - moved > room:  # an obstacle has appeared
+            return True
+        noise = SPEED_NOISE * self.config.delay
+        return moved > room + noise + speed * self.config.longest_hold

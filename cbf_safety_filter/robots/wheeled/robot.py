@@ -22,7 +22,7 @@ from .motion import WheeledMotion
 from .sidestep import Manoeuvre
 from .solver import Problem, Solver
 
-APPROACH_RATE = 10.0
+APPROACH_RATE = 7.0
 MOST_GAIN = 0.7
 """A step may use up spare clearance at this rate, in 1/s, but no more than this share of it."""
 LONGEST_COMMAND = 1e3

@@ -16,6 +16,8 @@ from .limits import Limits
 
 MOST_SAMPLES = 12
 ROUNDING = 1e-9
+BEYOND = 0.3
+"""How much further than its sweep an arc is followed, in m, to see whether it misses a point."""
 NOSE_DEPTH = 0.1
 """Points within this distance of the margin, in m, have a say in which way to steer."""
 
@@ -27,6 +29,9 @@ class PointRows(NamedTuple):
     b: Array
     clearances: Array
     points: Array
+
+
+NO_ROWS = PointRows(np.empty((0, 3)), np.empty(0), np.empty(0), np.empty(0, int))
 
 
 class Sweeps:
@@ -56,6 +61,20 @@ class Sweeps:
             A[wanted], (A @ twist + spare)[wanted], clearances[wanted], wanted.nonzero()[0]
         )
 
+    def waived(self, rows: PointRows, wish: Vector, floor: float) -> PointRows:
+        """The rows, moved out to admit a twist whose arc misses their points.
+
+        A linear row cannot tell a point that a corner will pass from one that it will hit.
+        """
+        pace = math.hypot(wish[0], wish[1]) + abs(wish[2]) * self._body.reach
+        against = np.flatnonzero(rows.A @ wish > rows.b)
+        points, duration = self.points[rows.points[against]], self._limits.sweep_time(wish)
+        least = nearest_approach(self._body, points, wish, duration + BEYOND / max(pace, 1e-3))[0]
+        allowed = np.minimum(rows.clearances[against], floor)
+        missed = against[(allowed > 0) & (least - points[:, 2] >= allowed - ROUNDING)]
+        rows.b[missed] = rows.A[missed] @ wish + ROUNDING
+        return rows
+
     def lean(self, heading: Vector, target: float) -> float:
         """From -1 to 1: how far to the left of `heading` the points in the way lie, seen from the middle."""
         ends = seen_after(self.points, self._braked, self._limits.sweep_time(self._braked))
@@ -82,7 +101,7 @@ class Sweeps:
         )
         allowed = np.minimum(braking[0] - points[near, 2], floor)
         if (np.minimum(allowed, least[near]) <= ROUNDING).any():  # contact gives no direction
-            return PointRows(np.empty((0, 3)), *np.empty((3, 0)))
+            return NO_ROWS
         shortfalls = allowed - least[near]
         if not (shortfalls > ROUNDING).any():
             return None

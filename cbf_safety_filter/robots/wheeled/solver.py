@@ -18,7 +18,7 @@ from ...projection import project
 from ...world.obstacles import FAR
 from ..step_result import SLOTS, Rows, StepResult, folded, step_result
 from .limits import Limits, Row
-from .rows import PointRows, Sweeps
+from .rows import NO_ROWS, PointRows, Sweeps
 
 LEAST_MARGIN = 1e-3
 TOLERANCE = 0.04
@@ -26,9 +26,9 @@ TOLERANCE = 0.04
 SQUEEZE = 0.7
 """Once one point is inside the margin, others may come as near, down to this share of it."""
 
-TURN_LENGTH = 0.35
+TURN_LENGTH = 0.8
 """A change of wz counts like one of vx that is this many metres times as large."""
-STEERING = 3.0
+STEERING = 2.0
 SLIDING = 0.6
 """Speed that is given up goes with a turn away of this many rad/m, or this share sideways."""
 LEAN = 0.1, 0.3
@@ -95,7 +95,9 @@ class Solver:
         floor = min(max(least, SQUEEZE * self._margin), (1 - TOLERANCE) * self._margin)
         target = floor + TOLERANCE * self._margin
 
-        rows, shear = sweeps.rows(target, problem.gain, problem.span), self._shear(problem, 0.0)
+        shear = self._shear(problem, 0.0)
+        wish = self._project(problem, NO_ROWS, shear, least).u.tolist()
+        rows = sweeps.waived(sweeps.rows(target, problem.gain, problem.span), wish, floor)
         result = self._project(problem, rows, shear, least)
         if self._steering and result.multipliers[: len(rows.b)].any() and any(problem.command[:2]):
             lean = sweeps.lean(_heading(problem.command), target)
@@ -119,7 +121,7 @@ class Solver:
             rows = PointRows(*map(np.concatenate, zip(rows, objection, strict=True)))
             result = self._project(problem, rows, shear, least)
         shown = folded(result, slice(0, len(rows.b)), SLOTS)
-        return result, world[near][rows.points[shown].astype(int), :2]
+        return result, world[near][rows.points[shown], :2]
 
     def _range(self, problem: Problem) -> float:
         """No sweep of this step, nor any row's early warning, reaches a point further than this."""

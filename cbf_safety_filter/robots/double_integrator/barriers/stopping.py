@@ -81,7 +81,7 @@ class Stopping(Barrier):
         self.reserve = 1 - self.planned / (2 * URGENT_BRAKING * config.max_accel)
         """The share of the way that urgent braking saves."""
         stiffness = 2 * config.max_accel / self.slack
-        self.recovery_rate = min(max(stiffness * self.fade, 1 / self.fade), 2 / self.fade)
+        self.recovery_rate = min(max(stiffness * self.fade, 1 / self.fade), 1 / limits.hold)
         """How fast lost margin is won back. Gentler where the margin is wide, for less noise."""
 
     def tau(self, speed: float) -> float:
@@ -119,7 +119,12 @@ class Stopping(Barrier):
         wanted = b + self.recovery_rate * overshoot / np.maximum(place * lever, self.fade)
         strongest = np.minimum(b, -self.limits.usable * np.linalg.norm(A, axis=1))
         can_stop = overshoot + self.reserve * tau * closing + self.slack >= 0
-        eased = b + recovery.effort * (np.maximum(wanted + outward, strongest) - b)
+        # One firm brake suits all rows at once, so that much is asked for even at no effort.
+        leverage = 1 + (speed / (self.planned * tau)) ** 2 / stretch
+        firmest = (1 + np.maximum(tau / self.fade, loss)) / (lever * leverage)
+        braking = -closing * leverage * np.minimum(firmest, self.limits.usable / np.maximum(speed, TINY))
+        least = np.where(own_speed > 0, b, np.minimum(b, np.maximum(wanted, braking)))
+        eased = least + recovery.effort * (np.minimum(np.maximum(wanted + outward, strongest), least) - least)
         too_fast = np.minimum(wanted, 2 * strongest)
         return A, np.where(can_stop, eased, too_fast), np.minimum(gap, psi)
 

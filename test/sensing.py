@@ -1,0 +1,94 @@
+"""Robots with sensors: in a closed loop, or as a supervisor that is given their messages."""
+
+import math
+
+import numpy as np
+
+from benchmarks.wheeled.episode import JACKAL, KinematicBase, run
+from benchmarks.wheeled.world import Lidar
+from cbf_safety_filter.basics.messages import Cloud, Command, Odometry, Scan
+from cbf_safety_filter.config import from_parameters
+from cbf_safety_filter.geometry.rotation import from_yaw
+from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.supervisor import Supervisor
+
+REST = (0.0, 0.0, 0.0)
+LEVEL = [0.0] * 6
+OPTICAL = [0.2, 0, 0.3, -math.pi / 2, 0, -math.pi / 2]
+
+
+class Known:
+    """Transforms from a dictionary of (parent, child): (transform, stamp or None)."""
+
+    def __init__(self):
+        self.poses = {}
+
+    def lookup(self, parent, child, stamp):
+        if (parent, child) not in self.poses:
+            raise LookupError('nobody has sent it')
+        return self.poses[parent, child]
+
+
+class Bench:
+    """`tick` moves time on and reports the robot; `give` hands over a source's message."""
+
+    def __init__(self, source, base=JACKAL, **changes):
+        self.tf = Known()
+        sources = source if 'type' not in source else {'it': {'mount': LEVEL, **source} if source['type'] != 'map' else source}
+        self.supervisor = Supervisor(make_robot(from_parameters({**base, 'sources': sources, **changes})), self.tf)
+        self.now, self.skew = 100.0, 0.0
+        self.tick()
+
+    def tick(self, pose=(0, 0, 0), twist=(0, 0, 0), seconds=0.05):
+        self.now += seconds
+        state = (*pose[:2], 0), (*twist[:2], 0), (0, 0, twist[2]), from_yaw(pose[2])
+        self.supervisor.on_odometry(self.now, Odometry(self.now + self.skew, *state, 'odom', 'base'))
+
+    def give(self, message, name='it', age=0.0):
+        supervisor, message = self.supervisor, message._replace(stamp=self.now + self.skew - age)
+        try:
+            if hasattr(message, 'cells'):
+                supervisor.on_map(self.now, name, message)
+            elif job := supervisor.on_sensor(self.now, name, message, message.stamp):
+                supervisor.sensing.finish(self.now, job, job.run())
+        except ValueError as error:
+            supervisor.on_invalid(self.now, supervisor.sensing.feeds[name], str(error))
+
+    def step(self, vx=0.0, vy=0.0):
+        self.supervisor.on_command(self.now, Command(0, (vx, vy, 0)))
+        return self.supervisor.step(self.now)
+
+    @property
+    def points(self):
+        return np.concatenate([np.empty((0, 4)), *self.supervisor.robot.surroundings.points])[:, :3]
+
+    def top_speed(self, degrees=0):
+        return self.supervisor.robot.top_speed(math.radians(degrees))
+
+
+def scan(returns=(), rest=np.inf, count=360, **changes):
+    """One beam a degree from -180 on; `returns` maps degrees to ranges."""
+    ranges = np.full(count, rest, np.float32)
+    for degrees, distance in dict(returns).items():
+        ranges[degrees + 180] = distance
+    return Scan(0.0, 'laser', ranges, -math.pi, math.pi / 180, 0.1, 10.0)._replace(**changes)
+
+
+def cloud(points, layout=(('x', '<f4'), ('y', '<f4'), ('z', '<f4')), height=1, row_padding=0):
+    """`layout` is a NumPy record type without alignment."""
+    record, points = np.dtype(list(layout)), np.reshape(points, (-1, 3))
+    table = np.zeros(len(points), record)
+    for name, column in zip('xyz', points.T, strict=True):
+        table[name] = column
+    numbers = dict(zip(['i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', 'f8'], range(1, 9), strict=True))
+    fields = {name: (at, numbers[kind.str[1:]]) for name, (kind, at) in record.fields.items()}
+    rows = [row.tobytes() + bytes(row_padding) for row in table.reshape(height, -1)]
+    big = record['x'].str[0] == '>'
+    return Cloud(0.0, 'camera', height, len(points) // height, fields, big, record.itemsize, len(rows[0]), b''.join(rows))
+
+
+def drive(world, command, seconds, start=REST, lidar=Lidar(), **changes):  # noqa: B008
+    robot = {**JACKAL, **changes}
+    base = KinematicBase(world, robot, start)
+    outcome = run(base, robot, command if callable(command) else lambda *_: command, seconds, lidar)
+    return base, outcome, np.array([result.u for result in outcome.results])
