@@ -15,6 +15,8 @@ TOPICS = {
     'odom': 'odom',
     'obstacles': 'obstacles',
     'cmd_accel_safe': 'cmd_accel_safe',
+    'cmd_vel': 'cmd_vel',
+    'cmd_vel_safe': 'cmd_vel_safe',
     'status': f'{PACKAGE}/status',
     'info': f'{PACKAGE}/info',
     'markers': f'{PACKAGE}/markers',
@@ -33,18 +35,20 @@ def nodes(context: LaunchContext) -> list[Any]:
     given = context.launch_configurations
     # As an argument the file reaches the node's own loader; launch would pass over a missing one.
     arguments = ['--params-file', given['params_file'], '--log-level', given['log_level']]
-    for name in 'autostart', 'use_sim_time':
+    for name in 'autostart', 'use_sim_time', 'bond':
         if given[name]:
             arguments += ['-p', f'{name}:={given[name]}']
     remappings = [(topic, given[name]) for name, topic in TOPICS.items()]
+    own = [(topic.replace(PACKAGE, '~', 1), to) for topic, to in remappings]
+    own.append(('~/set_aside', f'{PACKAGE}/set_aside'))
     return [
         LifecycleNode(
             package=PACKAGE,
             executable='safety_filter_node',
-            name=PACKAGE,
+            name=given['node_name'],
             namespace=given['namespace'],
             arguments=['--ros-args', *arguments],
-            remappings=remappings,
+            remappings=own,
             output='screen',
             on_exit=fail_on_error,
             sigterm_timeout='150',  # the node first brakes to rest, and bounds that time itself
@@ -67,6 +71,16 @@ def generate_launch_description() -> LaunchDescription:
         ('namespace', '', 'Namespace of the node and its topics'),
         ('use_sim_time', '', 'true or false; empty leaves it to the file, and so to false'),
         ('autostart', 'true', 'Configure and activate at start, or fail'),
+        (
+            'node_name',
+            PACKAGE,
+            'Name of the node; its own topics keep the names that are given here',
+        ),
+        (
+            'bond',
+            '',
+            "true keeps a bond with Nav2's lifecycle manager; empty leaves it to the file",
+        ),
         ('log_level', 'info', 'debug, info, warn, error or fatal'),
         ('rqt', 'false', 'Plot the status, the multipliers and the clearance'),
         *((name, topic, f'Name of the {name} topic') for name, topic in TOPICS.items()),

@@ -34,15 +34,23 @@ class Bench:
 
     def __init__(self, source, base=JACKAL, **changes):
         self.tf = Known()
-        sources = source if 'type' not in source else {'it': {'mount': LEVEL, **source} if source['type'] != 'map' else source}
-        self.supervisor = Supervisor(make_robot(from_parameters({**base, 'sources': sources, **changes})), self.tf)
+        sources = (
+            source
+            if 'type' not in source
+            else {'it': {'mount': LEVEL, **source} if source['type'] != 'map' else source}
+        )
+        self.supervisor = Supervisor(
+            make_robot(from_parameters({**base, 'sources': sources, **changes})), self.tf
+        )
         self.now, self.skew = 100.0, 0.0
         self.tick()
 
     def tick(self, pose=(0, 0, 0), twist=(0, 0, 0), seconds=0.05):
         self.now += seconds
         state = (*pose[:2], 0), (*twist[:2], 0), (0, 0, twist[2]), from_yaw(pose[2])
-        self.supervisor.on_odometry(self.now, Odometry(self.now + self.skew, *state, 'odom', 'base'))
+        self.supervisor.on_odometry(
+            self.now, Odometry(self.now + self.skew, *state, 'odom', 'base')
+        )
 
     def give(self, message, name='it', age=0.0):
         supervisor, message = self.supervisor, message._replace(stamp=self.now + self.skew - age)
@@ -84,7 +92,17 @@ def cloud(points, layout=(('x', '<f4'), ('y', '<f4'), ('z', '<f4')), height=1, r
     fields = {name: (at, numbers[kind.str[1:]]) for name, (kind, at) in record.fields.items()}
     rows = [row.tobytes() + bytes(row_padding) for row in table.reshape(height, -1)]
     big = record['x'].str[0] == '>'
-    return Cloud(0.0, 'camera', height, len(points) // height, fields, big, record.itemsize, len(rows[0]), b''.join(rows))
+    return Cloud(
+        0.0,
+        'camera',
+        height,
+        len(points) // height,
+        fields,
+        big,
+        record.itemsize,
+        len(rows[0]),
+        b''.join(rows),
+    )
 
 
 def drive(world, command, seconds, start=REST, lidar=Lidar(), **changes):  # noqa: B008

@@ -38,7 +38,9 @@ def maps(folder: Path) -> list[tuple[Cylinders, Array]]:
     return [from_map(path) for path in sorted(folder.glob('*.yaml'))]
 
 
-def episode(options: argparse.Namespace, physics: bool, filtered: bool, seed: int) -> dict[str, float]:
+def episode(
+    options: argparse.Namespace, physics: bool, filtered: bool, seed: int
+) -> dict[str, float]:
     """Two in three are in BARN, and all of MuJoCo's; half have a ramming driver."""
     rng = np.random.default_rng(seed)
     robot, lidar = random_robot(rng)
@@ -46,7 +48,10 @@ def episode(options: argparse.Namespace, physics: bool, filtered: bool, seed: in
         world, places = maps(options.maps)[seed % len(maps(options.maps))]
     else:
         record = barn_records(options.barn)[seed % len(barn_records(options.barn))]
-        world, places = Cylinders.of(record['centers'], record['radius']), rng.uniform((-4, 1), (-0.5, 9), (999, 2))
+        world, places = (
+            Cylinders.of(record['centers'], record['radius']),
+            rng.uniform((-4, 1), (-0.5, 9), (999, 2)),
+        )
     start = free_start(rng, world, places)
     world = world.around(complex(*start[:2]), robot['max_speed'] * DURATION + 2)
     if physics:
@@ -76,7 +81,9 @@ def follow(changes: Parameters, filtered: bool, record: Parameters) -> dict[str,
 def tally(verdicts: Sequence[dict[str, float]]) -> list[object]:
     """Episodes, collisions, the least clearance, and the shares of two statuses."""
     clearances, steps = column(verdicts, 'clearance'), column(verdicts, 'steps').sum()
-    shares = (float(100 * column(verdicts, name).sum() / steps) for name in ('infeasible', 'cut back'))
+    shares = (
+        float(100 * column(verdicts, name).sum() / steps) for name in ('infeasible', 'cut back')
+    )
     return [len(verdicts), (clearances < 0).sum(), f'{1000 * clearances.min():.1f}', *shares]
 
 
@@ -106,7 +113,9 @@ def main() -> None:
             heading('BARN follower', *columns, 'goals', 'time over unfiltered')
             records = barn_records(options.barn)
             for label, changes in ('0.42 x 0.33 m', {}), ('0.508 x 0.43 m', LARGE):
-                free, held = (pool.map(partial(follow, changes, flag), records) for flag in (False, True))
+                free, held = (
+                    pool.map(partial(follow, changes, flag), records) for flag in (False, True)
+                )
                 times, reference = column(held, 'time'), column(free, 'time')
                 reached = np.isfinite(times) & np.isfinite(reference)
                 row(f'{label}, unfiltered', *tally(free), np.isfinite(reference).sum(), '')
@@ -117,12 +126,18 @@ def main() -> None:
         heading('manners', 'result')
         for speed, accel in (0.5, 2.5), (1.5, 2.0), (2.0, 0.5):
             ratio = last_stretch({**JACKAL, 'max_speed': speed, 'max_accel': accel})
-            row(f'to within 10 cm of a wall at {speed:g} m/s and {accel:g} m/s^2', f'{ratio:.2f} of the least time')
+            row(
+                f'to within 10 cm of a wall at {speed:g} m/s and {accel:g} m/s^2',
+                f'{ratio:.2f} of the least time',
+            )
         for width, offset in (0.5, 0.0), (0.5, 0.05), (0.8, 0.2), (0.8, 0.28), (0.8, 0.35):
             verb = 'passes' if door(JACKAL, width, offset) else 'sticks'
             row(f'a 0.33 m robot, {offset:g} m off the middle of a {width:g} m door', verb)
         for angle in 15, 30, 45, 60, 75:
-            row(f'at 0.5 m/s into a wall at {angle} degrees', f'{slide(JACKAL, angle):.1f} m along it in 10 s')
+            row(
+                f'at 0.5 m/s into a wall at {angle} degrees',
+                f'{slide(JACKAL, angle):.1f} m along it in 10 s',
+            )
 
 
 if __name__ == '__main__':

@@ -121,7 +121,9 @@ def run(
         if tick % period == 0:
             while scans and (scans[0][0] <= tick - period or not tick):
                 taken, ranges, pose = scans.popleft()
-                safety.set_scan('lidar', ranges, pose=pose, age=(tick - taken) * TICK, **lidar.layout)
+                safety.set_scan(
+                    'lidar', ranges, pose=pose, age=(tick - taken) * TICK, **lidar.layout
+                )
             u = driver(tick * TICK, base.pose)
             if filtered:
                 record.results.append(safety.step(list(base.pose), list(base.twist), list(u)))

@@ -16,7 +16,9 @@ def last_stretch(robot: Parameters) -> float:
     way = speed**2 / accel + 1
     wall = Cylinders.walls((way + 0.26 + FACE, -1.5, way + 0.26 + FACE, 1.5))
     base = KinematicBase(wall, robot, (0.0, 0.0, 0.0))
-    outcome = run(base, robot, lambda *_: (speed, 0, 0), 60, done=lambda pose: pose[0] >= way - 0.05)
+    outcome = run(
+        base, robot, lambda *_: (speed, 0, 0), 60, done=lambda pose: pose[0] >= way - 0.05
+    )
     last = min(math.sqrt(2 * accel * 0.05), speed)
     least = way / speed + speed / accel - last / accel - (0.05 - last**2 / (2 * accel)) / speed
     return float(outcome.arrival / least)
@@ -27,7 +29,9 @@ def door(robot: Parameters, width: float, offset: float, seed: int = 0) -> bool:
     side = width / 2 + FACE
     walls = Cylinders.walls((2, side, 2, 1.5), (2, -side, 2, -1.5))
     base = KinematicBase(walls, robot, (0.0, offset, 0.0))
-    outcome = run(base, robot, lambda *_: (0.5, 0, 0), 15, seed=seed, done=lambda pose: pose[0] > 2.5)
+    outcome = run(
+        base, robot, lambda *_: (0.5, 0, 0), 15, seed=seed, done=lambda pose: pose[0] > 2.5
+    )
     return outcome.arrival < math.inf and abs(base.pose[1]) < 1
 
 

@@ -50,10 +50,18 @@ class PhysicalBase:
         )
         x, y, yaw = start
         text = _MODEL.format(
-            **{'step': STEP, 'wheel': WHEEL, 'x': x, 'y': y, 'w': math.cos(yaw / 2), 'z': math.sin(yaw / 2)},
+            **{
+                'step': STEP,
+                'wheel': WHEEL,
+                'x': x,
+                'y': y,
+                'w': math.cos(yaw / 2),
+                'z': math.sin(yaw / 2),
+            },
             posts='\n'.join(posts),
             casters=_CASTER.format(0.17) + _CASTER.format(-0.17),
-            wheels=_WHEEL.format(TRACK / 2, 'left', WHEEL) + _WHEEL.format(-TRACK / 2, 'right', WHEEL),
+            wheels=_WHEEL.format(TRACK / 2, 'left', WHEEL)
+            + _WHEEL.format(-TRACK / 2, 'right', WHEEL),
         )
         self._model = mujoco.MjModel.from_xml_string(text)
         self._data = mujoco.MjData(self._model)

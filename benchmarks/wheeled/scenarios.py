@@ -69,13 +69,19 @@ def toward(pose: Vector, aim: complex, speed: float, sideways: bool = False) -> 
     return speed, 0.0, 3 * cmath.phase(way)
 
 
-def reckless(rng: Generator, robot: Parameters, world: Cylinders, start: Vector, ramming: bool) -> Driver:
+def reckless(
+    rng: Generator, robot: Parameters, world: Cylinders, start: Vector, ramming: bool
+) -> Driver:
     """Rams one nearby obstacle after another, or sends random twists; either beyond the limits."""
     speed, sideways = robot['max_speed'] * rng.choice([1, 2]), robot['model'] == 'omnidirectional'
     if ramming:
         aims = rng.choice(world.around(complex(*start[:2]), 4).centers, 8).tolist()
         return lambda t, pose: toward(pose, aims[int(t / 3) % 8], float(speed), sideways)
-    twists = (rng.uniform(-1, 1, (64, 3)) + (0.3, 0, 0)) * (speed, speed * sideways, robot['max_turn_rate'])
+    twists = (rng.uniform(-1, 1, (64, 3)) + (0.3, 0, 0)) * (
+        speed,
+        speed * sideways,
+        robot['max_turn_rate'],
+    )
     dwell, commands = rng.uniform(0.2, 3), twists.tolist()
     return lambda t, pose: commands[int(t / dwell) % 64]
 

@@ -45,7 +45,8 @@ class Cylinders(NamedTuple):
     def walls(cls, *segments: Vector, radius: float = 0.02) -> 'Cylinders':
         """Rows of thin posts, whose faces are smooth to a millimetre, along (x0, y0, x1, y1)."""
         lines = [
-            np.linspace(s[:2], s[2:], 2 + int(math.dist(s[:2], s[2:]) / (radius / 2))) for s in segments
+            np.linspace(s[:2], s[2:], 2 + int(math.dist(s[:2], s[2:]) / (radius / 2)))
+            for s in segments
         ]
         return cls.of(np.concatenate(lines), radius)
 
@@ -102,7 +103,9 @@ def read_map(path: Path) -> tuple[Array, float, Vector]:
 
     about = yaml.safe_load(path.read_text())
     darkness = 1 - imread(path.with_name(about['image']))[::-1] / 255
-    cells = np.where(darkness > about['occupied_thresh'], 100, np.where(darkness < about['free_thresh'], 0, -1))
+    cells = np.where(
+        darkness > about['occupied_thresh'], 100, np.where(darkness < about['free_thresh'], 0, -1)
+    )
     return cells.astype(np.int8), about['resolution'], about['origin']
 
 
@@ -110,6 +113,10 @@ def from_map(path: Path) -> tuple[Cylinders, Array]:
     """A cylinder for each occupied cell at the edge of a wall; and the centres of the free cells."""
     cells, size, origin = read_map(path)
     solid = np.pad(cells == 100, 1)
-    edge = solid[1:-1, 1:-1] & ~(solid[:-2, 1:-1] & solid[2:, 1:-1] & solid[1:-1, :-2] & solid[1:-1, 2:])
-    walls, free = (size * (np.argwhere(each)[:, ::-1] + 0.5) + origin[:2] for each in (edge, cells == 0))
+    edge = solid[1:-1, 1:-1] & ~(
+        solid[:-2, 1:-1] & solid[2:, 1:-1] & solid[1:-1, :-2] & solid[1:-1, 2:]
+    )
+    walls, free = (
+        size * (np.argwhere(each)[:, ::-1] + 0.5) + origin[:2] for each in (edge, cells == 0)
+    )
     return Cylinders.of(walls, 0.75 * size), free

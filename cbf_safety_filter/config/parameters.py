@@ -114,6 +114,7 @@ class Config:
     live_obstacles: bool = key(Flag('Require and use the obstacles topic.', live=False), False)
     allow_no_obstacles: bool = key(Flag('Accept a world without obstacles.'), False)
     sidestep: bool = key(Flag('When stuck, steer the nominal command around the obstacle.'), False)
+    bond: bool = key(Flag("Keep a bond with Nav2's lifecycle manager.", live=False), False)
     autostart: bool = key(Flag('Configure and activate at start.'), False)
 
     obstacles: Mapping[str, Shape] = field(default_factory=dict)

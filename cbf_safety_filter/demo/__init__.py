@@ -1,1 +1,1 @@
-"""The paper's scene as ROS nodes: a planner and a robot to put around the filter."""
+"""Planners and robots, as ROS nodes, to put around the filter."""

@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ament_index_python import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray
@@ -23,8 +23,9 @@ from cbf_safety_filter.msg import FilterStatus
 from ..basics.status import Status
 from ..config import NODE_NAME, load
 from ..offline import figures
+from ..offline.animation import animate
 from ..offline.pid import GOAL
-from ..offline.shared import PAPER_SCENE, shared_file
+from ..offline.shared import PAPER_SCENE, ROOM, WHEELED_ROBOT, shared_file
 from ..offline.summary import summary
 from ..offline.trace import Trace
 from ..ros.isolation import isolate
@@ -33,18 +34,50 @@ from ..ros.process import make_executor, ros_context, spin
 STARTUP_LIMIT = 60.0
 
 
-def commands(scene: Path) -> list[list[str]]:
+class Demo(NamedTuple):
+    """The files and the executables of one demo."""
+
+    title: str
+    parameters: str
+    launch_file: str
+    robot: str
+    planner: str
+    room: str | None = None
+
+
+DEMOS = {
+    'accelerating': Demo(
+        "the paper's scene", PAPER_SCENE, 'demo.launch.py', 'demo_robot', 'demo_planner'
+    ),
+    'wheeled': Demo(
+        'a cluttered room',
+        WHEELED_ROBOT,
+        'wheeled_demo.launch.py',
+        'demo_base',
+        'demo_driver',
+        ROOM,
+    ),
+}
+
+
+def commands(demo: Demo) -> list[list[str]]:
     """`ros2 launch` where it exists, else the same nodes one by one."""
     if shutil.which('ros2') and find_spec('ros2launch') and find_spec('launch_ros'):
         print('Starting the nodes with ros2 launch.')
-        return [['ros2', 'launch', '--noninteractive', NODE_NAME, 'demo.launch.py', 'hold:=true']]
+        return [['ros2', 'launch', '--noninteractive', NODE_NAME, demo.launch_file, 'hold:=true']]
     print('ros2 launch is not installed; starting the same nodes directly.')
     folder = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME)
-    arguments = ['--ros-args', '--params-file', str(scene), '-p', 'autostart:=true']
+    arguments = [
+        '--ros-args',
+        '--params-file',
+        str(shared_file(demo.parameters)),
+        '-p',
+        'autostart:=true',
+    ]
     return [
         [str(folder / 'safety_filter_node'), *arguments],
-        [str(folder / 'demo_robot')],
-        [str(folder / 'demo_planner'), '--ros-args', '-p', 'hold:=true'],
+        [str(folder / demo.robot)],
+        [str(folder / demo.planner), '--ros-args', '-p', 'hold:=true'],
     ]
 
 
@@ -65,18 +98,18 @@ class Recorder(Node):
             self._planner.call_async(SetParameters.Request(parameters=[release]))
 
     def _on_status(self, message: Any) -> None:
-        if self._trace or message.status <= Status.INFEASIBLE:
+        if self._trace or not Status(message.status).is_fault:
             self._trace.add_message(message)
 
 
-def record(scene: Path, duration: float) -> Trace | None:
+def record(demo: Demo, duration: float) -> Trace | None:
     """The statuses from the first good command on; None if the run ended early or badly."""
-    trace = Trace(load(scene))
-    trace.goal = GOAL
+    trace = Trace(load(shared_file(demo.parameters)))
+    trace.goal, trace.room = GOAL, load(shared_file(demo.room)) if demo.room else None
     with ros_context([]) as interrupted:
         node = Recorder(trace)
         deadline = time.monotonic() + duration + STARTUP_LIMIT
-        processes = [subprocess.Popen(c, start_new_session=True) for c in commands(scene)]
+        processes = [subprocess.Popen(c, start_new_session=True) for c in commands(demo)]
         try:
             spin(
                 node,
@@ -109,16 +142,25 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog='scripts/demo', description=__doc__)
     parser.add_argument('--duration', type=float, default=20.0, help='seconds (default: 20)')
     parser.add_argument('--plot', type=Path, default='demo.png', help='file (default: demo.png)')
+    parser.add_argument(
+        '--robot', choices=DEMOS, default='accelerating', help='(default: %(default)s)'
+    )
+    parser.add_argument('--animation', type=Path, metavar='GIF', help='of the wheeled robot')
     options = parser.parse_args()
-    scene = shared_file(PAPER_SCENE)
-    print(f"Driving the paper's scene for {options.duration:g} s in ROS domain {isolate()}.")
-    trace = record(scene, options.duration)
+    demo = DEMOS[options.robot]
+    if options.animation and not demo.room:
+        parser.error('--animation goes with --robot wheeled')
+    print(f'Driving through {demo.title} for {options.duration:g} s in ROS domain {isolate()}.')
+    trace = record(demo, options.duration)
     if not trace:
         print('The demo did not run to its end; see the messages above.', file=sys.stderr)
         return 1
     print(summary(trace))
     figures.overview(trace, options.plot)
     print(f'Saved the plot to {options.plot.resolve()}')
+    if options.animation:
+        animate(trace, options.animation)
+        print(f'Saved the animation to {options.animation.resolve()}')
     return int(trace.column('min_clearance').min() < 0)
 
 

@@ -3,8 +3,6 @@
 import numpy as np
 from geometry_msgs.msg import AccelStamped
 from nav_msgs.msg import Odometry
-from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
 from ..basics.messages import Command
@@ -13,18 +11,17 @@ from ..geometry.rotation import rotated
 from ..offline.pid import GOAL, Pid
 from ..ros import wire
 from ..ros.process import run_node
+from .node import DemoNode
 
 
-class Planner(Node):
+class Planner(DemoNode):
     """Reads odom and publishes cmd_accel. It knows of no obstacles."""
 
     def __init__(self) -> None:
         super().__init__('demo_planner')
-        about = ParameterDescriptor(description='Where to go, in m.', dynamic_typing=True)
-        goal = self.declare_parameter('goal', list(GOAL), about).value
+        goal = self.setting('goal', list(GOAL), 'Where to go, in m.')
         self._pid = Pid(np.array(padded(goal), float))
-        about = ParameterDescriptor(description='Send no commands while this is true.')
-        self.declare_parameter('hold', False, about)
+        self.setting('hold', False, 'Send no commands while this is true.')
         self._last: float | None = None
         self._publisher = self.create_publisher(AccelStamped, 'cmd_accel', 1)
         self.create_subscription(

@@ -3,9 +3,11 @@
 import argparse
 import importlib
 import math
+import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
@@ -13,9 +15,11 @@ from ..basics.errors import SafetyFilterError
 from ..basics.kernel import KERNEL
 from ..basics.vectors import Vector, padded, usable
 from ..config import NODE_NAME, load
+from ..nav2.conversion import converted
 from .check import explain
 from .pid import GOAL
-from .shared import PAPER_SCENE, shared_file
+from .replay.findings import findings
+from .shared import PAPER_SCENE, ROOM, shared_file
 from .simulate import simulate
 from .summary import interventions, summary
 from .trace import Trace
@@ -60,10 +64,15 @@ def _simulate(options: argparse.Namespace) -> int:
     figures = _optional('figures', 'matplotlib', 'plot') if options.plot else None
     if config.live_obstacles:
         warnings.warn('the simulation has no live obstacles', stacklevel=1)
-    trace = simulate(config, start, goal, options.duration)
+    room = options.room or (shared_file(ROOM) if config.sources and not config.obstacles else None)
+    if room:
+        print(f'One simulated lidar stands for all sources, and sees the obstacles of {room}.')
+    trace = simulate(config, start, goal, options.duration, room and load(room))
     print(f'Simulated with the {config.barrier_in_use} barrier on the {KERNEL} kernel.')
     print(summary(trace))
-    print(f'Distance from the goal: {math.dist(trace.samples[-1].position, padded(goal)):.3f} m')
+    print(
+        f'Distance from the goal: {math.dist(trace.samples[-1].position[: len(goal)], goal):.3f} m'
+    )
     _write(options, trace, figures)
     return 3 if trace.column('min_clearance').min() < 0 else 0
 
@@ -75,6 +84,45 @@ def _report(options: argparse.Namespace) -> int:
     if not trace.config:
         print("Rows go by number: record the filter's ~/info too, for names and obstacles.")
     _write(options, trace, figures)
+    return 0
+
+
+def _replay(options: argparse.Namespace) -> int:
+    config, chosen = load(options.params, options.node), {}
+    for text in options.topic:
+        role, sign, chosen[text.partition('=')[0]] = text.partition('=')
+        if not (role and sign):
+            options.error(f"--topic takes INPUT=TOPIC, as in odom=/wheel/odom, not '{text}'")
+    picture = _optional('replay.picture', 'matplotlib', 'plot') if options.plot else None
+    shadow = _optional('replay.run', 'rosbags mcap', 'bag').replay(options.bag, config, chosen)
+    print(findings(shadow))
+    if not options.plot and find_spec('matplotlib'):
+        picture, options.plot = (
+            _optional('replay.picture', 'matplotlib', 'plot'),
+            Path('replay.png'),
+        )
+    if picture:
+        path = options.plot if options.plot.suffix else options.plot / 'replay.png'
+        path.parent.mkdir(parents=True, exist_ok=True)
+        picture.draw(shadow, config, path)
+        print(f'Wrote {path}')
+    return 0
+
+
+def _init(options: argparse.Namespace) -> int:
+    text, notes = converted(options.file, options.namespace, options.distro)
+    if str(options.output) == '-':
+        print(text, end='')
+    else:
+        try:
+            with options.output.open('w' if options.force else 'x', encoding='utf-8') as file:
+                file.write(text)
+        except FileExistsError:
+            raise SafetyFilterError(
+                f'{options.output}: exists already. Choose another with --output, or give --force'
+            ) from None
+        print(f'Wrote {options.output}')
+    print('\n'.join(notes), file=sys.stderr if str(options.output) == '-' else sys.stdout)
     return 0
 
 
@@ -110,15 +158,18 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     commands = parser.add_subparsers(required=True, metavar='COMMAND')
-    check, run, report = (
+    check, run, report, replay, init = (
         commands.add_parser(name, help=text, description=text[0].upper() + text[1:] + '.')
         for name, text in [
             ('check', 'validate a parameter file and say what it means'),
-            ('simulate', "drive the paper's PID from a start to a goal through a file's world"),
+            ('simulate', "drive a simulated robot from a start to a goal through a file's world"),
             ('report', 'show when, why and by how much the filter intervened in a recording'),
+            ('replay', 'show what the filter would have done in a recording made without it'),
+            ('init', "write a parameter file from Nav2's"),
         ]
     )
-    for command, action in (check, _check), (run, _simulate), (report, _report):
+    actions = _check, _simulate, _report, _replay, _init
+    for command, action in zip((check, run, report, replay, init), actions, strict=True):
         command.set_defaults(run=action, error=command.error)
 
     check.add_argument('file', metavar='FILE', help='a ROS parameter file')
@@ -127,9 +178,33 @@ def _parser() -> argparse.ArgumentParser:
         text = f'x y [z] in m (default: {point[0]:g} {point[1]:g})'
         run.add_argument(flag, type=float, nargs='+', default=point, metavar='X', help=text)
     run.add_argument('--duration', type=float, default=20.0, help='in s (default: 20)')
+    text = "a file whose obstacles only the lidar sees (default: the demo's room, if there are no others)"
+    run.add_argument('--room', type=Path, metavar='FILE', help=text)
+    replay.add_argument(
+        'bag', metavar='BAG', type=Path, help='a rosbag2 folder or file, or a ROS 1 bag'
+    )
+    replay.add_argument(
+        '--params', required=True, metavar='FILE', help="the filter's parameter file"
+    )
+    text = "where the recording leaves a doubt; INPUT is odom, commands or a source's name"
+    replay.add_argument('--topic', action='append', default=[], metavar='INPUT=TOPIC', help=text)
+    replay.add_argument(
+        '--plot', type=Path, metavar='FILE', help='the picture (default: replay.png)'
+    )
+    init.add_argument('file', metavar='NAV2_PARAMS', type=Path, help="Nav2's parameter file")
+    text = '- prints it (default: %(default)s)'
+    init.add_argument(
+        '-o', '--output', type=Path, default='safety_filter.yaml', metavar='FILE', help=text
+    )
+    init.add_argument('--force', action='store_true', help='overwrite that file')
+    init.add_argument(
+        '--namespace', default='', help='whose sections to read, if the file has several robots'
+    )
+    text = 'decides between Twist and TwistStamped where the file does not (default: ROS_DISTRO, else a guess)'
+    init.add_argument('--distro', default=os.environ.get('ROS_DISTRO'), help=text)
     report.add_argument('bag', metavar='BAG', type=Path, help='a rosbag2 folder, MCAP or SQLite')
     report.add_argument('--topic', help='the status topic, if the recording has several')
-    for command in check, run:
+    for command in check, run, replay:
         text = 'whose section to read, as in /robot1/cbf_safety_filter (default: %(default)s)'
         command.add_argument('--node', default=NODE_NAME, help=text)
     for command in run, report:

@@ -12,7 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterMathtext, SymmetricalLogLocator
 
 from ..basics.status import Status
-from ..basics.vectors import Array
+from ..basics.vectors import Array, Vector
+from ..config import Config
+from ..geometry.footprint import Footprint
+from ..geometry.transform import Transform
+from ..robots import make_robot
+from ..world.sources.base import with_radius
 from .summary import located
 from .trace import Trace
 
@@ -69,18 +74,45 @@ def _save(
         figure.savefig(path)
 
 
+def draw_shapes(config: Config, plot: Any, margin: float) -> None:
+    """A configuration's obstacles, and a dashed line that far around them."""
+    shapes = config.obstacles.values()
+    solid = [shape.outline() for shape in shapes if not shape.keep_in]
+    plot.add_collection(PolyCollection(solid, facecolors='0.85', edgecolors='0.35', lw=0.8))
+    fences = [shape.outline() for shape in shapes if shape.keep_in]
+    plot.add_collection(LineCollection(fences, colors='0.2', lw=1.2))
+    if margin and shapes:
+        style: Any = {'colors': '0.55', 'lw': 0.6, 'ls': '--', 'label': 'radius + margin'}
+        plot.add_collection(LineCollection([shape.outline(margin) for shape in shapes], **style))
+
+
+def draw_world(trace: Trace, plot: Any) -> None:
+    """The obstacles, whether the filter was told of them or had to see them, and the goal."""
+    if config := trace.config:
+        draw_shapes(config, plot, 0.0 if config.is_wheeled else config.inflation)
+    if trace.room:
+        draw_shapes(trace.room, plot, 0.0)
+    if trace.goal:
+        plot.plot(*trace.goal[:2], 'k*', ms=9, label='goal')
+    plot.autoscale_view()
+    plot.set(xlabel='$x$ (m)', ylabel='$y$ (m)', aspect='equal')
+
+
+def placed(body: Footprint, pose: Vector) -> Array:
+    """A footprint's outline at (x, y, yaw)."""
+    return Transform.planar(*pose).points(with_radius(body.outline()))[:, :2]
+
+
 def _trajectory(trace: Trace, axes: Any) -> None:
     (plot,), config, samples = axes, trace.config, located(trace)
-    if config:
-        shapes = config.obstacles.values()
-        solid = [shape.outline() for shape in shapes if not shape.keep_in]
-        plot.add_collection(PolyCollection(solid, facecolors='0.85', edgecolors='0.35', lw=0.8))
-        fences = [shape.outline() for shape in shapes if shape.keep_in]
-        plot.add_collection(LineCollection(fences, colors='0.2', lw=1.2))
-        if config.inflation:
-            margins = [shape.outline(config.inflation) for shape in shapes]
-            style: Any = {'colors': '0.55', 'lw': 0.6, 'ls': '--', 'label': 'radius + margin'}
-            plot.add_collection(LineCollection(margins, **style))
+    if config and config.is_wheeled and samples:
+        body, poses = make_robot(config).body, np.array([sample.position for sample in samples])
+        way = np.r_[0, np.cumsum(np.hypot(*np.diff(poses[:, :2], axis=0).T))]
+        stops = np.searchsorted(
+            way, np.arange(0, way[-1], max(1.6 * body.reach, way[-1] / 60, 0.1))
+        )
+        outlines = [placed(body, pose) for pose in poses[[*stops, -1]]]
+        plot.add_collection(LineCollection(outlines, colors='0.5', lw=0.5))
     if samples:
         x, y, _ = np.array([sample.position for sample in samples]).T
         kinds = np.minimum([sample.status for sample in samples], Status.INFEASIBLE)
@@ -93,17 +125,18 @@ def _trajectory(trace: Trace, axes: Any) -> None:
                     np.where(shown, x, np.nan), y, color=colour, lw=1.5 + kind / 2, label=label
                 )
         plot.plot(x[0], y[0], 'ko', ms=5, label='start')
-    if trace.goal:
-        plot.plot(*trace.goal[:2], 'k*', ms=9, label='goal')
-    plot.autoscale_view()
-    plot.set(xlabel='$x$ (m)', ylabel='$y$ (m)', aspect='equal')
+    draw_world(trace, plot)
     _legend(plot, 6)
 
 
 def _barriers(trace: Trace, axes: Any) -> None:
     values, statuses = axes
-    _plot_rows(values, trace, 0, '$h_j$')
-    _compress(values)
+    if trace.config and trace.config.sources:  # the points behind its rows change from step to step
+        values.plot(trace.times, np.minimum(trace.column('min_clearance'), 2), 'k')
+        values.set(ylabel='clearance (m)', ylim=(min(0, values.get_ylim()[0]), None))
+    else:
+        _plot_rows(values, trace, 0, '$h_j$')
+        _compress(values)
     _legend(values, MOST_CURVES)
     status = trace.column('status')
     levels = sorted({0, 1, 2, *status.tolist()})

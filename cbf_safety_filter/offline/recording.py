@@ -1,4 +1,4 @@
-"""The serialised messages of a recording. Needs mcap.
+"""The serialised messages of a recording. Needs mcap and rosbags.
 
 Only the topics that are asked for are looked into, so no other topic can keep a recording from
 opening, whatever its type, its definition or its encoding.
@@ -15,6 +15,8 @@ from typing import Any
 import yaml
 import zstandard
 from mcap.reader import make_reader
+from rosbags import rosbag1
+from rosbags.typesys import Stores, get_typestore
 
 from ..basics.errors import SafetyFilterError
 
@@ -68,11 +70,28 @@ class _Sqlite:
         )
 
 
-_STORAGES: dict[str, Any] = {'.mcap': _Mcap, '.db3': _Sqlite}
+class _Ros1:
+    """Its messages are converted to the form of ROS 2."""
+
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        self._reader = stack.enter_context(rosbag1.Reader(path))
+        self._types = get_typestore(Stores.ROS2_HUMBLE)
+
+    def topics(self) -> Iterator[tuple[str, str, int]]:
+        return ((each.topic, each.msgtype, each.msgcount) for each in self._reader.connections)
+
+    def messages(self, topics: Collection[str]) -> Iterator[Message]:
+        wanted = [each for each in self._reader.connections if each.topic in topics]
+        for each, time, data in self._reader.messages(wanted):
+            kind = each.msgtype.replace('tf/msg/tfMessage', 'tf2_msgs/msg/TFMessage')
+            yield each.topic, time, bytes(self._types.ros1_to_cdr(data, kind))
+
+
+_STORAGES: dict[str, Any] = {'.mcap': _Mcap, '.db3': _Sqlite, '.bag': _Ros1}
 
 
 class Recording:
-    """A rosbag2 folder, or one of its files. Open it with `open_recording`."""
+    """A rosbag2 folder, one of its files, or a ROS 1 bag. Open it with `open_recording`."""
 
     def __init__(self, path: Path, stack: ExitStack) -> None:
         files, self._compressed = _listing(path) if path.is_dir() else ([path], False)

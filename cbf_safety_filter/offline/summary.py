@@ -13,7 +13,8 @@ _REASONS = {
     Status.STALE_ODOMETRY: 'odometry was missing or too old',
     Status.STALE_COMMAND: 'no fresh command, or the filter was stopping',
     Status.INVALID_INPUT: 'an input was non-finite or in a wrong frame',
-    Status.STALE_OBSTACLES: 'live obstacles were missing, too old or invalid',
+    Status.STALE_OBSTACLES: 'a source or the live obstacles were missing, too old or invalid',
+    Status.SET_ASIDE: 'obstacles were set aside on request',
 }
 
 
@@ -51,15 +52,19 @@ def interventions(trace: Trace) -> str:
     """When, why and by how much the output differed from the command."""
 
     def kind(sample: Sample) -> Status:
-        return Status.CERTIFIED if sample.status == Status.ACTIVE_SET else sample.status
+        return (
+            Status.CERTIFIED
+            if sample.status in (Status.ACTIVE_SET, Status.CUT_BACK)
+            else sample.status
+        )
 
     spells = [list(run) for status, run in groupby(trace.samples, kind) if status != Status.NOMINAL]
     if not spells:
         return 'The filter never intervened.'
-    lines = [f'{len(spells)} intervention(s); the change is |safe - nominal| in m/s^2']
+    lines = [f'{len(spells)} intervention(s); the change is |safe - nominal|']
     if len(spells) > MOST_LINES:
         lines[0] += f'. These {MOST_LINES} are the faults and the longest; --csv has every step'
-        ranked = sorted(spells, key=lambda run: (run[0].status >= Status.INFEASIBLE, len(run)))
+        ranked = sorted(spells, key=lambda run: (run[0].status in _REASONS, len(run)))
         spells = sorted(ranked[-MOST_LINES:], key=lambda run: run[0].time)
     lines.append('   from (s)    to (s)  peak change  mean change  why')
     for run in spells:

@@ -45,6 +45,8 @@ class Trace:
     def __init__(self, config: Config | None = None) -> None:
         self.samples: list[Sample] = []
         self.goal: Vector | None = None
+        self.room: Config | None = None
+        """In a simulation, the obstacles that only the lidar knew."""
         self.describe(config)
 
     def describe(self, config: Config | None) -> None:

@@ -53,6 +53,8 @@ class Motion(ABC):
     """Whether the odometry has failed, so that the state is a prediction alone."""
     displaced = False
     """Whether the robot has got to where it is by other means than our commands."""
+    in_shadow = False
+    """Whether the robot is a recorded one, which cannot follow our commands."""
     position: Vector
     velocity: Vector
 

@@ -57,6 +57,7 @@ class ControlLoop:
         self._log = log
         self._period, self._stamped = config.control_period, config.stamped
         self._stepped = -math.inf
+        self._give_up: float | None = None
         self._writer = messages.StatusWriter(config.frame_id)
         self._status = status_publisher
         self._publisher = node.create_publisher(
@@ -74,33 +75,54 @@ class ControlLoop:
         return self.active and bool(self.last and self.last.command) and not self.supervisor.silent
 
     def start(self) -> None:
-        """Begin to publish."""
+        """Begin to publish, even if braking to a stop has not ended yet."""
         with self.lock:
             self.supervisor.start(self.clock.read())
-            self.active = True
-        self._pacer = threading.Thread(target=self._pace, name='pacer', daemon=True)
-        self._pacer.start()
+            was_active, self.active, self._give_up = self.active, True, None
+        if not was_active:
+            self._pacer = threading.Thread(target=self._pace, name='pacer', daemon=True)
+            self._pacer.start()
 
-    def stop(self) -> None:
-        """Brake to rest, and return once the last command, which is zero, has gone out."""
+    @property
+    def stopping(self) -> bool:
+        """Whether it is braking to rest for good."""
+        return self.active and self._give_up is not None
+
+    def stop(self, patience: float = math.inf) -> bool:
+        """Brake to rest. Returns whether the last command, a zero, has gone out within `patience`.
+
+        If not, the braking goes on, and this must be called again.
+        """
         if not self.active:
-            return
-        with self.lock:
-            give_up = time.monotonic() + SLOWEST_CLOCK * self.supervisor.stop(self.clock.read())
-        stepped, progress = self._stepped, time.monotonic()
-        while self.active:
+            return True
+        until = time.monotonic() + patience
+        if self._give_up is None:
             with self.lock:
-                if self._stepped != stepped:
-                    stepped, progress = self._stepped, time.monotonic()
-                late = time.monotonic() > min(give_up, progress + self._period + CLOCK_PATIENCE)
-                if late and not self.supervisor.silent:
-                    self._publish(self.supervisor.zero(self.clock.read()))
-                self.active = not self.supervisor.silent
-            time.sleep(0.005 * self.active)
+                self._give_up = time.monotonic() + SLOWEST_CLOCK * self.supervisor.stop(
+                    self.clock.read()
+                )
+            self._progress = self._stepped, time.monotonic()
+        while not self._has_stopped(self._give_up):
+            if time.monotonic() >= until:
+                return False
+            time.sleep(0.005)
         self._pacer.join()
         self.last = None
         with suppress(Exception):  # not every middleware supports waiting
             self._publisher.wait_for_all_acked(Duration(seconds=0.5))
+        return True
+
+    def _has_stopped(self, give_up: float) -> bool:
+        with self.lock:
+            if self._stepped != self._progress[0]:
+                self._progress = self._stepped, time.monotonic()
+            late = time.monotonic() > min(
+                give_up, self._progress[1] + self._period + CLOCK_PATIENCE
+            )
+            if late and not self.supervisor.silent:
+                self._publish(self.supervisor.zero(self.clock.read()))
+            self.active = not self.supervisor.silent
+        return not self.active
 
     def deliver(self, action: Callable[..., None], *arguments: Any) -> None:
         """Call `action(now, *arguments)` under the lock. If it raises, the robot is braked."""

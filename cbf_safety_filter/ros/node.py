@@ -1,5 +1,6 @@
 """The lifecycle node."""
 
+import math
 import traceback
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -19,6 +20,7 @@ from ..config.store import fixed_parameter
 from ..config.validation import validate
 from ..robots import Robot, make_robot
 from ..supervisor import Problem
+from .bond import Bond
 from .configurable import ConfigurableNode
 from .diagnostics import Diagnostics
 from .garbage import collect_if_due
@@ -29,6 +31,9 @@ from .loop import ControlLoop
 from .markers import Markers
 from .messages import info_message
 from .topic import LATCHED, Topic
+
+MANAGER_PATIENCE = 3.0
+"""Under Nav2's lifecycle manager, a transition answers within this time, in s, even while braking."""
 
 
 def _transition(action: Callable[[Any], None]) -> Callable[[Any, Any], Any]:
@@ -62,7 +67,8 @@ class SafetyFilterNode(ConfigurableNode):
         self._loop: ControlLoop | None = None
         self._topics: list[Topic] = []
         self._topic_problems: list[Problem] = []
-        self._finalized = False
+        self._bond: Bond | None = None
+        self._finalized = self._releasing = False
         self._log = ThrottledLog(self.get_logger())
         self._status = self.create_publisher(FilterStatus, '~/status', 50)
         self._info = self.create_publisher(FilterInfo, '~/info', LATCHED)
@@ -127,6 +133,8 @@ class SafetyFilterNode(ConfigurableNode):
     @_transition
     def on_configure(self) -> None:
         robot = make_robot(self.read_config())
+        self._release()
+        self._bond = Bond(self, self._tf) if robot.config.bond else None
         self._loop = ControlLoop(self, robot, self._status, self._log, self._tf)
         self._topics = Inputs(self, self._loop, self._control, self._sensing).topics
         self._announce(robot)
@@ -135,20 +143,24 @@ class SafetyFilterNode(ConfigurableNode):
     def on_activate(self) -> None:
         assert self._loop
         self._loop.start()
+        if self._bond:
+            self._bond.begin()
         self.get_logger().info('active')
 
     @_transition
     def on_deactivate(self) -> None:
         assert self._loop
-        self._loop.stop()
+        self._loop.stop(self._patience())
+        if self._bond:
+            self._bond.end()
 
     @_transition
     def on_cleanup(self) -> None:
-        self._release()
+        self._release(self._patience())
 
     @_transition
     def on_shutdown(self) -> None:
-        self._release()
+        self._release(self._patience())
         self._finalized = True
 
     @_transition
@@ -156,7 +168,7 @@ class SafetyFilterNode(ConfigurableNode):
         self._release()
 
     def apply(self, values: Values) -> None:
-        if not self._loop:
+        if not self._loop or self._releasing:
             return  # values may be gathered one by one; configure judges the whole
         supervisor = self._loop.supervisor
         robot = make_robot(validate(values, 'the change'))
@@ -176,7 +188,7 @@ class SafetyFilterNode(ConfigurableNode):
     def _on_set_aside(self, request: Any, response: Any) -> Any:
         loop = self._loop
         try:
-            if not (loop and loop.active):
+            if not loop or self._state() != 'active':
                 raise ValueError('the filter is not active')
             with loop.lock:
                 loop.supervisor.aside.request(loop.clock.read(), request.source, request.duration)
@@ -199,18 +211,22 @@ class SafetyFilterNode(ConfigurableNode):
         for warning in filter(None, (robot.warning, config.ignored_notice)):
             self.get_logger().warning(warning)
 
-    def _release(self) -> None:
-        if self._loop:
-            self._loop.stop()
-            for topic in self._topics:
-                topic.destroy()
-            self._loop.destroy()
-            self._requests.refresh()  # its executor holds on to the publisher's events
-        self._loop, self._topics, self._topic_problems = None, [], []
+    def _patience(self) -> float:
+        return MANAGER_PATIENCE if self._bond else math.inf
+
+    def _release(self, patience: float = math.inf) -> None:
+        """Take the loop down once it has stopped; if that takes longer, a later call will."""
+        self._releasing = bool(self._loop and not self._loop.stop(patience))
+        if self._releasing:
+            return
+        for part in filter(None, [*self._topics, self._loop, self._bond]):
+            part.destroy()
+        self._requests.refresh()  # its executor holds on to the publisher's events
+        self._loop, self._bond, self._topics, self._topic_problems = None, None, [], []
 
     def _state(self) -> str:
-        if self._loop:
-            return 'active' if self._loop.active else 'inactive'
+        if self._loop and not self._releasing:
+            return 'active' if self._loop.active and not self._loop.stopping else 'inactive'
         return 'finalized' if self._finalized else 'unconfigured'
 
     def _diagnose(self) -> None:
@@ -220,6 +236,10 @@ class SafetyFilterNode(ConfigurableNode):
 
     def _keep_house(self) -> None:
         self._log.flush()
+        if self._releasing:
+            self._release(0.0)
+        elif self._loop and self._loop.stopping:
+            self._loop.stop(0.0)
         self._topic_problems = [p for topic in self._topics for p in topic.inspect_publishers()]
         if self._loop:
             self._loop.transforms.keep_up()

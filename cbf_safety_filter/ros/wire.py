@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..basics.messages import Cloud, Command, Grid, Odometry, Range, Scan
-from ..basics.vectors import Array
+from ..basics.vectors import Array, usable
+from ..geometry.rotation import normalised
+from ..geometry.transform import Transform
 from ..world.live import MOST_LIVE_OBSTACLES, ball_pieces, too_many
 
 _BYTE_ORDERS = {b'\x00\x00': '>', b'\x00\x01': '<'}
@@ -137,6 +139,16 @@ def grid(data: bytes) -> Grid:
     (stamp, frame), (resolution, width, height) = reader.header(), reader.take('8xfII', 4)
     pose = reader.take('7d', 8)
     return Grid(stamp, frame, resolution, width, height, pose[:3], pose[3:], reader.sequence('i1'))
+
+
+def transforms(data: bytes) -> list[tuple[float, str, str, Transform]]:
+    """A TFMessage's stamps, parents, children and poses, without those that are not usable."""
+    reader, found = Reader(data), []
+    for _ in range(reader.take('I', 4)[0]):
+        (stamp, parent), child, values = reader.header(), reader.string(), reader.take('7d', 8)
+        if usable(values) and (rotation := normalised(values[3:])):
+            found.append((stamp, parent, child, Transform(values[:3], rotation)))
+    return found
 
 
 READERS: dict[str, Callable[[bytes], Any]] = {

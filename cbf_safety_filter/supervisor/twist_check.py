@@ -101,7 +101,9 @@ class TwistCheck:
         # The second difference of six times one pose's variance is blind to a steady mismatch.
         variance = math.dist(mismatch, self._mismatch) ** 2 / 6
         self._samples = min(self._samples + 1, NOISE_SAMPLES)
-        weight = self._samples if variance > self.noise**2 else NOISE_SAMPLES  # quick to rise at first
+        weight = (
+            self._samples if variance > self.noise**2 else NOISE_SAMPLES
+        )  # quick to rise at first
         self.noise = math.sqrt(self.noise**2 + (variance - self.noise**2) / weight)
         self._mismatch = mismatch
         share = -math.expm1(-elapsed / SMOOTHING)

@@ -15,7 +15,11 @@ SCAN = {'type': 'scan'}
 
 
 def test_one_return_stops_the_robot_unless_dust_is_filtered():
-    for settings, returns, stops in ({}, [0], True), ({'min_returns': 2}, [0], False), ({'min_returns': 2}, [0, 1], True):
+    for settings, returns, stops in (
+        ({}, [0], True),
+        ({'min_returns': 2}, [0], False),
+        ({'min_returns': 2}, [0, 1], True),
+    ):
         bench = Bench({**SCAN, **settings})
         bench.give(scan(dict.fromkeys(returns, 0.26)))
         assert (bench.step(0.1).result.u[0] < 0.01) == stops
@@ -29,7 +33,16 @@ def test_zero_nan_and_error_codes_say_nothing(value):
     assert bench.points == pytest.approx(np.array([[1, 0, 0]]), abs=1e-6)
 
 
-@pytest.mark.parametrize(('value', 'settings'), [(np.inf, {}), (81.91, {}), (10.0, {}), (0, {'zero_is_free': True}), (np.nan, {'zero_is_free': True})])
+@pytest.mark.parametrize(
+    ('value', 'settings'),
+    [
+        (np.inf, {}),
+        (81.91, {}),
+        (10.0, {}),
+        (0, {'zero_is_free': True}),
+        (np.nan, {'zero_is_free': True}),
+    ],
+)
 def test_no_return_clears_the_way(value, settings):
     bench = Bench({**SCAN, **settings})
     bench.give(scan({0: 1.0}))
@@ -69,7 +82,9 @@ def test_every_mount_and_direction_places_and_clears_a_return(mount, changes, ex
 def test_the_beam_count_and_the_angles_may_change():
     bench = Bench(SCAN)
     for count in 258, 263, 259:
-        bench.give(scan(rest=2.0, count=count, angle_min=count / 1e4, angle_increment=2 * math.pi / count))
+        bench.give(
+            scan(rest=2.0, count=count, angle_min=count / 1e4, angle_increment=2 * math.pi / count)
+        )
         assert len(bench.points) == count
 
 
@@ -98,7 +113,9 @@ def test_a_scan_is_placed_by_its_own_stamp_and_de_skewed():
     for k in range(1, 9):
         bench.tick((0, 0, 0.05 * k), (0, 0, 1.0))
     bench.give(scan({-180: 2.0, 0: 2.0}, time_increment=0.2 / 359), age=0.3)
-    assert np.arctan2(bench.points[:, 1], bench.points[:, 0]) == pytest.approx([0.1 - math.pi, 0.2], abs=2e-3)
+    assert np.arctan2(bench.points[:, 1], bench.points[:, 0]) == pytest.approx(
+        [0.1 - math.pi, 0.2], abs=2e-3
+    )
 
 
 def test_late_scans_and_stamps_that_run_backward():
@@ -168,7 +185,12 @@ def test_memory_is_bounded_and_left_behind():
 
 @pytest.mark.parametrize(('height', 'left'), [(0.2, 0), (0.6, 1)])
 def test_one_lidar_clears_for_another_only_in_the_same_plane(height, left):
-    bench = Bench({name: {**SCAN, 'mount': [0, 0, z, 0, 0, 0]} for name, z in (('it', 0.2), ('other', height))})
+    bench = Bench(
+        {
+            name: {**SCAN, 'mount': [0, 0, z, 0, 0, 0]}
+            for name, z in (('it', 0.2), ('other', height))
+        }
+    )
     bench.give(scan({0: 1.0}))
     assert "the source 'other'" in bench.step().fault.text
     bench.give(scan(), 'other')

@@ -43,7 +43,13 @@ def test_no_return_the_floor_the_ceiling_and_the_body_are_no_obstacles():
 def test_thinning_keeps_the_nearest_point_in_every_direction(m, monkeypatch):
     rng = np.random.default_rng(m)
     points = (rng.normal(size=(20_000, 3)) * 3).astype(np.float32)
-    scene = Scene(Transform.from_angles([0.1, 0, 0.2, 0.3, 0.2, 1]), IDENTITY, IDENTITY, Footprint(radius=0.3), m)
+    scene = Scene(
+        Transform.from_angles([0.1, 0, 0.2, 0.3, 0.2, 1]),
+        IDENTITY,
+        IDENTITY,
+        Footprint(radius=0.3),
+        m,
+    )
     nearest, span = thinning.thinned(cloud(points), scene, (0, 2), 0.01)
     offsets = points.astype(float) @ scene.mount.axes()
     placed = offsets + scene.mount.translation
@@ -97,10 +103,16 @@ def test_a_low_box_that_sinks_below_a_camera_s_view_is_remembered():
 
 
 def test_a_sonar_blocks_its_whole_cone():
-    bench, reading = Bench({'type': 'range', 'mount': [0.21, 0, 0.1, 0, 0, 0]}), Range(0, 's', 0.6, 0.05, 3.0, 1.0)
+    bench, reading = (
+        Bench({'type': 'range', 'mount': [0.21, 0, 0.1, 0, 0, 0]}),
+        Range(0, 's', 0.6, 0.05, 3.0, 1.0),
+    )
     bench.give(reading)
     x, y, _ = (bench.points - (0.21, 0, 0)).T
-    assert (np.hypot(x, y), np.arctan2(y, x)[[0, -1]]) == (pytest.approx(1), pytest.approx([-0.3, 0.3]))
+    assert (np.hypot(x, y), np.arctan2(y, x)[[0, -1]]) == (
+        pytest.approx(1),
+        pytest.approx([-0.3, 0.3]),
+    )
     assert np.abs(np.diff(y)).max() <= 0.02
     bench.give(reading._replace(range=math.nan))
     assert (len(bench.points), bench.top_speed()) == (len(x), 0.1)
@@ -117,7 +129,10 @@ def grid(size=40, frame='odom', value=100):
     return Grid(0, frame, 0.1, size, size, (-size / 20, -size / 20, 0), (0, 0, 0, 1), cells.ravel())
 
 
-@pytest.mark.parametrize(('value', 'settings', 'blocks'), [(100, {}, True), (50, {}, False), (-1, {}, False), (-1, {'unknown_is_free': False}, True)])
+@pytest.mark.parametrize(
+    ('value', 'settings', 'blocks'),
+    [(100, {}, True), (50, {}, False), (-1, {}, False), (-1, {'unknown_is_free': False}, True)],
+)
 def test_a_map_never_goes_stale_and_sets_no_blind_speed(value, settings, blocks):
     bench = Bench({'type': 'map', **settings})
     assert bench.step().result.status == Status.STALE_OBSTACLES
@@ -152,7 +167,9 @@ def test_a_map_in_another_frame_follows_tf_and_brakes_without_it():
 def test_a_source_without_a_mount_asks_tf():
     bench = Bench({'type': 'scan', 'mount': None})
     bench.give(scan({0: 1.0}))
-    assert all(part in bench.step().fault.text for part in ("from 'laser' to 'base'", 'sources.it.mount'))
+    assert all(
+        part in bench.step().fault.text for part in ("from 'laser' to 'base'", 'sources.it.mount')
+    )
     bench.tf.poses['base', 'laser'] = Transform.planar(0.1, 0, math.pi / 2), None
     bench.give(scan({0: 1.0}))
     assert bench.points == pytest.approx(np.array([[0.1, 1, 0]]), abs=1e-6)
@@ -197,9 +214,13 @@ def test_another_computer_s_clock_is_refused_unless_judged_by_arrival(skew):
     assert bench.points[0, 0] == pytest.approx(1.35, abs=1e-3)
 
 
-@pytest.mark.parametrize(('m', 'kind'), [(2, 'scan'), (3, 'scan'), (2, 'pointcloud'), (3, 'pointcloud')])
+@pytest.mark.parametrize(
+    ('m', 'kind'), [(2, 'scan'), (3, 'scan'), (2, 'pointcloud'), (3, 'pointcloud')]
+)
 def test_a_double_integrator_needs_no_list_of_obstacles(m, kind):
-    safety = SafetyFilter.from_dict(limited(dimension=m, obstacles={}, sources={'it': {'type': kind}}))
+    safety = SafetyFilter.from_dict(
+        limited(dimension=m, obstacles={}, sources={'it': {'type': kind}})
+    )
     p, v, angles, sizes = np.zeros(m), np.zeros(m), np.linspace(-1.5, 1.5, 301), set()
     assert safety.step(p, v, p).status == Status.STALE_OBSTACLES
     wall = np.array([(3, y, z)[:m] for y in np.linspace(-1, 1, 21) for z in np.linspace(-1, 1, 21)])
@@ -216,7 +237,10 @@ def test_a_double_integrator_needs_no_list_of_obstacles(m, kind):
 
 
 def test_a_drone_creeps_where_its_lidar_does_not_look_and_sees_a_ceiling_in_a_cloud():
-    safety, v = SafetyFilter.from_dict(limited(obstacles={}, sources={'it': {'type': 'scan'}})), np.zeros(2)
+    safety, v = (
+        SafetyFilter.from_dict(limited(obstacles={}, sources={'it': {'type': 'scan'}})),
+        np.zeros(2),
+    )
     for _ in range(200):
         safety.set_scan('it', np.full(100, np.inf), -1.5, 0.03, 0.05, 9, (0, 0, 0))
         v = v + 0.02 * safety.step([0, 0], v, [-2, 0]).u

@@ -53,7 +53,10 @@ def test_braking_stays_inside_the_sweep_whatever_the_holds(seed):
         held = limits.hold * rng.choice([1, rng.uniform()])
         covered += held * twist[0] / start[0]
         twist = limits.braked(twist, held)
-        assert covered + limits.sweep_time(twist) * twist[0] / start[0] <= limits.sweep_time(start) + 1e-12
+        assert (
+            covered + limits.sweep_time(twist) * twist[0] / start[0]
+            <= limits.sweep_time(start) + 1e-12
+        )
 
 
 def problems(seed):
@@ -64,7 +67,9 @@ def problems(seed):
     limits = robot.limits
     for _ in range(25):
         top = limits.speed, limits.speed * limits.sideways, limits.turn_rate
-        last, command = (rng.uniform(-0.7, 0.7, (2, 3)) * top * [[rng.choice([0, 0.2, 1])], [2]]).tolist()
+        last, command = (
+            rng.uniform(-0.7, 0.7, (2, 3)) * top * [[rng.choice([0, 0.2, 1])], [2]]
+        ).tolist()
         elapsed = limits.hold * rng.uniform(0.1, 1)
         braked, points = limits.braked(last, elapsed), rng.uniform(-1.5, 1.5, (400, 2))
         gaps = nearest_approach(robot.body, points, braked, limits.sweep_time(braked))[0]
@@ -72,17 +77,27 @@ def problems(seed):
         rows = limits.rows(command, last, braked, elapsed, np.inf)
         span = 2 * elapsed * np.array([max(limits.accel, limits.decel)] * 2 + [limits.turn_accel])
         span[1] *= limits.sideways
-        problem = Problem((0.0, 0.0, 0.0), last, braked, command, span.tolist(), min(7 * elapsed, 0.7), rows)
+        problem = Problem(
+            (0.0, 0.0, 0.0), last, braked, command, span.tolist(), min(7 * elapsed, 0.7), rows
+        )
         yield parameters, robot, problem, (np.c_[points, np.zeros((len(points), 2))],)
 
 
 @pytest.mark.parametrize('seed', range(16))
 def test_no_answer_comes_nearer_than_the_floor_or_than_braking_would(seed):
     for parameters, robot, problem, (points,) in problems(seed):
-        u, sweep_time = robot.solver.solve(problem, (points,))[0].u.tolist(), robot.limits.sweep_time
+        u, sweep_time = (
+            robot.solver.solve(problem, (points,))[0].u.tolist(),
+            robot.limits.sweep_time,
+        )
         near = points[np.hypot(points[:, 0], points[:, 1]) < 1][:60]
-        braking = nearest_approach(robot.body, near[:, :2], problem.braked, sweep_time(problem.braked))[0]
-        assert (sampled_distance(parameters, near, u, sweep_time(u), 60) >= np.minimum(braking, 0.035) - 1e-8).all()
+        braking = nearest_approach(
+            robot.body, near[:, :2], problem.braked, sweep_time(problem.braked)
+        )[0]
+        assert (
+            sampled_distance(parameters, near, u, sweep_time(u), 60)
+            >= np.minimum(braking, 0.035) - 1e-8
+        ).all()
         for *row, bound in problem.limits:
             assert np.dot(row, u) <= max(bound, np.dot(row, problem.braked)) + 1e-9
 
@@ -97,17 +112,28 @@ def test_the_kernel_and_python_give_the_same_step(seed):
         theirs, their_places = robot.solver.solve(problem, clouds)
         robot.solver.kernel_model = model
         assert (ours.status == Status.CUT_BACK) == (theirs.status == Status.CUT_BACK)
-        assert (*ours.u, ours.min_clearance) == pytest.approx((*theirs.u, theirs.min_clearance), abs=1e-7)
+        assert (*ours.u, ours.min_clearance) == pytest.approx(
+            (*theirs.u, theirs.min_clearance), abs=1e-7
+        )
         assert ours.barriers.min() == pytest.approx(theirs.barriers.min(), abs=1e-7)
-        assert (ours.multipliers.shape, places.shape) == (theirs.multipliers.shape, their_places.shape)
+        assert (ours.multipliers.shape, places.shape) == (
+            theirs.multipliers.shape,
+            their_places.shape,
+        )
 
 
 def test_among_limits_alone_the_answer_is_the_weighted_projection():
-    robot, rng, weights = robot_with(FOOTPRINTS[0]), np.random.default_rng(0), np.array([1, TURN_LENGTH])
+    robot, rng, weights = (
+        robot_with(FOOTPRINTS[0]),
+        np.random.default_rng(0),
+        np.array([1, TURN_LENGTH]),
+    )
     for last, command in (rng.uniform(-1, 1, (50, 2, 3)) * (1, 0, 1)).tolist():
         braked = robot.limits.braked(last, 0.05)
         rows = robot.limits.rows(command, last, braked, 0.05, np.inf)
-        result = robot.solver.solve(Problem([0.0] * 3, last, braked, command, [1.0] * 3, 0.5, rows), ())[0]
+        result = robot.solver.solve(
+            Problem([0.0] * 3, last, braked, command, [1.0] * 3, 0.5, rows), ()
+        )[0]
         A = np.array(rows)[:, [0, 2]]
         b = np.maximum(np.array(rows)[:, 3], A @ braked[::2])
         expected = project(A / weights, b, weights * command[::2])

@@ -27,7 +27,10 @@ WALL = Cylinders.walls((1.02, -2, 1.02, 2))
 @pytest.mark.parametrize('seed', range(30))
 def test_a_reckless_driver_in_clutter_touches_nothing(seed):
     rng = np.random.default_rng(seed)
-    (robot, lidar), world = random_robot(rng), Cylinders.of(rng.uniform(-4, 4, (90, 2)), rng.uniform(0.02, 0.2, 90))
+    (robot, lidar), world = (
+        random_robot(rng),
+        Cylinders.of(rng.uniform(-4, 4, (90, 2)), rng.uniform(0.02, 0.2, 90)),
+    )
     start = free_start(rng, world, rng.uniform(-3, 3, (999, 2)))
     driver = reckless(rng, robot, world, start, bool(seed % 2))
     verdict = run(KinematicBase(world, robot, start), robot, driver, 6, lidar).judge(world, robot)
@@ -39,7 +42,11 @@ def test_a_reckless_driver_in_clutter_touches_nothing(seed):
 def test_in_open_space_a_command_within_the_limits_passes_unchanged(model, steer):
     def command(t, pose):
         speed = 1.4 * math.sin(t) ** 2
-        return 0.8 * speed, 0.6 * speed * (model == 'omnidirectional'), 0.9 * speed * math.sin(t / 2)
+        return (
+            0.8 * speed,
+            0.6 * speed * (model == 'omnidirectional'),
+            0.9 * speed * math.sin(t / 2),
+        )
 
     _, outcome, outputs = drive(NOTHING, command, 6, steer=steer, **MODELS[model])
     assert outputs == pytest.approx(np.array([command(k * T, None) for k in range(120)]), abs=1e-12)
@@ -51,7 +58,9 @@ def test_in_open_space_a_command_within_the_limits_passes_unchanged(model, steer
 def test_limits_hold_and_the_robot_is_never_sped_up(model, steer):
     commands = np.random.default_rng(0).normal(size=(20, 3)) * 2
     limits = {'max_reverse_speed': 0.4, 'max_decel': 3.0, 'steer': steer}
-    _, _, u = drive(WALL, lambda t, pose: commands[int(t * 2)].tolist(), 10, **limits, **MODELS[model])
+    _, _, u = drive(
+        WALL, lambda t, pose: commands[int(t * 2)].tolist(), 10, **limits, **MODELS[model]
+    )
     speeds, changes = np.hypot(u[:, 0], u[:, 1]), np.abs(np.diff(u, axis=0))
     assert (speeds.max() <= 1.5 + 1e-9, u[:, 0].min() >= -0.4 - 1e-9) == (True, True)
     assert (changes.max(axis=0) <= np.array([3, 3, 4]) * T + 1e-9).all()
@@ -156,7 +165,9 @@ def test_every_fault_ends_at_rest_along_the_arc(bad):
         if bad != 'silence' or not k:
             safety.set_points('lidar', [])
         inputs = {'pose': REST, 'twist': outputs[-1] if k else twist, 'command': twist}
-        result = safety.step(**{**inputs, **({bad: (np.nan, 0, np.inf)} if k and bad in inputs else {})})
+        result = safety.step(
+            **{**inputs, **({bad: (np.nan, 0, np.inf)} if k and bad in inputs else {})}
+        )
         outputs.append(result.u)
     u = np.array(outputs)
     assert result.status == (Status.STALE_OBSTACLES if bad == 'silence' else Status.INVALID_INPUT)
@@ -211,7 +222,12 @@ def test_the_result_keeps_its_size_however_many_points_there_are():
 
 
 @pytest.mark.parametrize(
-    'footprint', ['[[0.2, 0.1], [-0.2, 0.1], [0, -.2]]', [0.2, 0.1, -0.2, 0.1, 0, -0.2], ' [ [2e-1,0.1],[-0.2,0.1],[0,-0.2] ]']
+    'footprint',
+    [
+        '[[0.2, 0.1], [-0.2, 0.1], [0, -.2]]',
+        [0.2, 0.1, -0.2, 0.1, 0, -0.2],
+        ' [ [2e-1,0.1],[-0.2,0.1],[0,-0.2] ]',
+    ],
 )
 def test_a_footprint_is_flat_in_pairs_or_in_text(footprint):
     parameters = VelocityFilter.from_dict({**JACKAL, 'footprint': footprint}).parameters

@@ -48,7 +48,7 @@ class AcceleratedMotion(Motion):
         m = config.dimension
         self.position, self.velocity = measurement.position[:m], measurement.velocity[:m]
         self.seen, self.time, self.known = measurement, measurement.time, True
-        if not measurement.checked:
+        if not measurement.checked or self.in_shadow:
             return
         observer.update(measurement, self._commands, config.max_accel or STRONGEST_PUSH)
         if config.observer:

@@ -51,7 +51,7 @@ class WheeledMotion(Motion):
         self.doubt, self._child_frame = measurement.doubt, measurement.child_frame
         self.displaced |= bool(measurement.jump)
         (then, (x, y, before)), self._seen = self._seen, (self.time, self.pose)
-        if self._outputs and self.time > then:
+        if self._outputs and self.time > then and not self.in_shadow:
             dx, dy, gap = self.pose[0] - x, self.pose[1] - y, self.time - then
             turned = (yaw - before + math.pi) % (2 * math.pi) - math.pi
             by_pose = (c * dx + s * dy) / gap, (c * dy - s * dx) / gap * sideways, turned / gap

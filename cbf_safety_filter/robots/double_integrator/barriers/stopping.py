@@ -122,9 +122,13 @@ class Stopping(Barrier):
         # One firm brake suits all rows at once, so that much is asked for even at no effort.
         leverage = 1 + (speed / (self.planned * tau)) ** 2 / stretch
         firmest = (1 + np.maximum(tau / self.fade, loss)) / (lever * leverage)
-        braking = -closing * leverage * np.minimum(firmest, self.limits.usable / np.maximum(speed, TINY))
+        braking = (
+            -closing * leverage * np.minimum(firmest, self.limits.usable / np.maximum(speed, TINY))
+        )
         least = np.where(own_speed > 0, b, np.minimum(b, np.maximum(wanted, braking)))
-        eased = least + recovery.effort * (np.minimum(np.maximum(wanted + outward, strongest), least) - least)
+        eased = least + recovery.effort * (
+            np.minimum(np.maximum(wanted + outward, strongest), least) - least
+        )
         too_fast = np.minimum(wanted, 2 * strongest)
         return A, np.where(can_stop, eased, too_fast), np.minimum(gap, psi)
 

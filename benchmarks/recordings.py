@@ -1,0 +1,177 @@
+"""Replays public recordings of robots that were driven without trouble, and draws what was read.
+
+The folder holds scans/turtlebot3_jazzy, scans/three_lidars.bag, scans/fr079.clf.bz2, clouds/ and
+maps/; docs/sensors.md says where each comes from.
+"""
+
+import argparse
+import bz2
+import math
+from collections.abc import Iterator
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cbf_safety_filter.basics.messages import Cloud, Grid, Odometry, Scan
+from cbf_safety_filter.basics.vectors import Array
+from cbf_safety_filter.config import from_parameters
+from cbf_safety_filter.geometry.footprint import Footprint
+from cbf_safety_filter.geometry.rotation import from_yaw
+from cbf_safety_filter.geometry.transform import IDENTITY
+from cbf_safety_filter.offline.recording import open_recording
+from cbf_safety_filter.offline.replay import run
+from cbf_safety_filter.offline.replay.findings import findings, slowed_share
+from cbf_safety_filter.offline.replay.picture import draw
+from cbf_safety_filter.offline.replay.shadow import Shadow
+from cbf_safety_filter.offline.replay.topics import ODOMETRY, Event
+from cbf_safety_filter.ros import wire
+from cbf_safety_filter.world.sources import MapSource, Scene
+from cbf_safety_filter.world.sources.cloud import CloudSource
+
+from .judge import Parameters
+from .timing import heading, row
+from .wheeled.world import read_map
+
+COMMON = {'model': 'differential', 'safety_margin': 0.02, 'control_period': 0.05}
+TURTLEBOT = {
+    **COMMON,
+    'footprint': [[0.038, 0.089], [-0.1, 0.089], [-0.1, -0.089], [0.038, -0.089]],
+    **{'max_speed': 0.22, 'max_accel': 1.0, 'max_turn_rate': 2.84, 'max_turn_accel': 3.2},
+    **{'delay': 0.25, 'judge_by_arrival': True, 'sources': {'scan': {'type': 'scan'}}},
+}
+PIONEER = {
+    **COMMON,
+    'footprint': [[0.235, 0.205], [-0.235, 0.205], [-0.235, -0.205], [0.235, -0.205]],
+    **{'max_speed': 1.0, 'max_accel': 1.0, 'max_turn_rate': 2.0, 'max_turn_accel': 3.0},
+    **{'odom_timeout': 1.0, 'command_timeout': 1.0, 'obstacle_timeout': 1.0},
+    'sources': {'scan': {'type': 'scan', 'mount': [-0.04, 0, 0, 0, 0, 0]}},
+}
+
+
+def carmen(path: Path) -> Iterator[Event]:
+    """The log's own speeds are wrong, so the twist is the change of the pose between scans."""
+    last = None
+    with bz2.open(path, 'rt') as file:
+        for words in (line.split() for line in file if line.startswith('FLASER')):
+            count = int(words[1])
+            ranges, (x, y, yaw, time) = (
+                np.array(words[2 : 2 + count], float),
+                map(float, words[count + 5 : count + 9]),
+            )
+            if last and time - last[0] > 0.1:
+                gap, turn = time - last[0], math.remainder(yaw - last[3], 2 * math.pi)
+                heading = yaw - turn / 2
+                speed = (
+                    (x - last[1]) * math.cos(heading) + (y - last[2]) * math.sin(heading)
+                ) / gap
+                yield Event(
+                    time,
+                    ODOMETRY,
+                    Odometry(time, (x, y, 0), (speed, 0, 0), (0, 0, turn / gap), from_yaw(yaw)),
+                )
+                yield Event(
+                    time,
+                    'sources.scan',
+                    Scan(time, '', ranges, -math.pi / 2, math.pi / count, 0, 81.9),
+                )
+            last = last if last and 0 <= time - last[0] <= 0.1 else (time, x, y, yaw)
+
+
+def replay(path: Path, parameters: Parameters, pictures: Path) -> Shadow:
+    """Run one recording, and save its findings and its picture."""
+    config = from_parameters(parameters)
+    if path.suffix == '.bz2':
+        (shadow := Shadow(config, True, False)).play(carmen(path))
+    else:
+        with redirect_stdout(None):
+            shadow = run.replay(path, config, {})
+    name = path.name.partition('.')[0]
+    (pictures / f'{name}.txt').write_text(findings(shadow) + '\n')
+    draw(shadow, config, pictures / f'{name}.png')
+    return shadow
+
+
+def read_pcd(path: Path) -> Cloud:
+    """A binary or ASCII PCD file as a cloud, with its fields as they are."""
+    head, _, rest = path.read_bytes().partition(b'\nDATA ')
+    about = {key: values for key, *values in map(str.split, head.decode().splitlines())}
+    kinds = [kind.lower() + size for kind, size in zip(about['TYPE'], about['SIZE'], strict=True)]
+    record = np.dtype(list(zip(about['FIELDS'], kinds, strict=True)))
+    form, _, data = rest.partition(b'\n')
+    if form.strip() == b'ascii':
+        data = np.loadtxt(data.decode().splitlines(), record).tobytes()
+    count, numbers = int(about['POINTS'][0]), ['i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', 'f8']
+    offsets = np.cumsum([0, *map(int, about['SIZE'])]).tolist()
+    fields = {
+        n: (at, numbers.index(k) + 1)
+        for n, at, k in zip(about['FIELDS'], offsets, kinds, strict=False)
+    }
+    size = record.itemsize
+    return Cloud(0, '', 1, count, fields, False, size, size * count, data[: size * count])
+
+
+def stills(folder: Path) -> Iterator[tuple[str, Array]]:
+    """The points that each cloud and each map gives."""
+    scene, source = (
+        Scene(IDENTITY, IDENTITY, IDENTITY, Footprint(radius=0.3)),
+        CloudSource(min_height=-0.5, max_height=0.5),
+    )
+    for path in sorted((folder / 'clouds').iterdir()):
+        cloud = read_pcd(path) if path.suffix == '.pcd' else wire.cloud(path.read_bytes())
+        yield path.stem, source.look(cloud, scene).points
+    for path in sorted((folder / 'maps').glob('*.yaml')):
+        cells, size, origin = read_map(path)
+        grid = Grid(
+            0,
+            '',
+            size,
+            cells.shape[1],
+            cells.shape[0],
+            (*origin[:2], 0),
+            from_yaw(origin[2]),
+            cells.ravel(),
+        )
+        yield path.stem, MapSource().read(grid).points_near((0, 0), 100)
+
+
+def main() -> None:
+    """Print the table of docs/sensors.md."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('folder', type=Path)
+    parser.add_argument('pictures', type=Path, help='a folder for the pictures and the findings')
+    options = parser.parse_args()
+    scans, pictures = options.folder / 'scans', options.pictures
+    pictures.mkdir(exist_ok=True)
+    heading(
+        'recording', 'driven (s)', 'slowed by over 20% (%)', 'the same without a blind speed (%)'
+    )
+    for name, parameters in ('turtlebot3_jazzy', TURTLEBOT), ('fr079.clf.bz2', PIONEER):
+        moving, share = slowed_share(replay(scans / name, parameters, pictures).moments)
+        sighted = {**parameters, 'blind_speed': 1.0}
+        row(
+            name,
+            f'{moving:.0f}',
+            100 * share,
+            100 * slowed_share(replay(scans / name, sighted, pictures).moments)[1],
+        )
+    with open_recording(scans / 'three_lidars.bag') as recording:
+        topics = [topic for topic, kind in recording.types.items() if kind.endswith('LaserScan')]
+    apart = {f's{i}': {'type': 'scan', 'topic': t, 'mount': [0] * 6} for i, t in enumerate(topics)}
+    replay(
+        scans / 'three_lidars.bag',
+        {**PIONEER, 'footprint': None, 'robot_radius': 0.02, 'sources': apart},
+        pictures,
+    )
+
+    found = list(stills(options.folder))
+    figure = Figure(figsize=(4 * len(found), 4), constrained_layout=True)
+    for plot, (name, points) in zip(figure.subplots(1, len(found)), found, strict=True):
+        plot.plot(points[:, 0], points[:, 1], 'k.', ms=1)
+        plot.set(title=name, aspect='equal')
+    figure.savefig(pictures / 'clouds_and_maps.png')
+
+
+if __name__ == '__main__':
+    main()

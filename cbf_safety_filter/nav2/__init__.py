@@ -1,0 +1,1 @@
+"""What a Nav2 user needs: our parameters from theirs, and a place in their launch."""

@@ -1,0 +1,33 @@
+"""From a recording's path to its replay. Needs rosbags and mcap."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ...basics.errors import SafetyFilterError
+from ...config import Config
+from ...robots import make_robot
+from ..progress import progress
+from ..recording import open_recording
+from .shadow import Shadow
+from .topics import COMMANDS, ODOMETRY, events, find_topics
+
+
+def replay(path: Path, config: Config, chosen: Mapping[str, str]) -> Shadow:
+    """Play it all, after printing which topics were taken."""
+    with open_recording(path) as recording:
+        topics = find_topics(recording, make_robot(config), chosen)
+        if not topics:
+            raise SafetyFilterError(f'{path}: has no odometry, commands or sources')
+        print(
+            *(f'{role.removeprefix("sources.")}: {topic}' for role, topic in topics.items()),
+            sep='\n',
+        )
+        if ODOMETRY not in topics:
+            print('There is no odometry, so the robot is taken to stand at the origin.')
+        elif COMMANDS not in topics:
+            print(
+                'There are no commands, so a wheeled robot is taken to have asked for its own twist.'
+            )
+        shadow = Shadow(config, ODOMETRY in topics, COMMANDS in topics)
+        shadow.play(progress(*events(recording, config, topics), 'replaying messages'))
+    return shadow

@@ -1,0 +1,148 @@
+"""Gives a recording's messages to the node's supervisor, and notes what it would have done."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...basics.messages import Command, Grid, Odometry
+from ...basics.vectors import ZERO, Vector
+from ...config import Config
+from ...robots import make_robot
+from ...supervisor import Output, Supervisor
+from .survey import Survey
+from .topics import COMMANDS, OBSTACLES, ODOMETRY, Event
+from .tree import TransformTree
+
+MOVING = 0.05
+"""Below this speed, in m/s, the robot is not counted as moving."""
+GRAIN = 0.03
+"""Of the points that are kept for the picture, one stands for each square this wide, in m."""
+
+
+class Moment(NamedTuple):
+    """One step, beside that of a filter that knows the limits but no obstacle."""
+
+    time: float
+    position: Vector
+    free_speed: float
+    """The size of that other filter's output; for a wheeled robot, of its linear part."""
+    change: float
+    """The share of that which the obstacles took away."""
+    clearance: float
+    fault: str
+
+
+class Shadow:
+    """The robot of the recording does not follow the filter, whose outputs only ramp from its own."""
+
+    def __init__(self, config: Config, has_odometry: bool, has_commands: bool) -> None:
+        """Without odometry the robot stands at the origin; without commands, it asks for its twist."""
+        self._config, self._has_odometry, self._has_commands = config, has_odometry, has_commands
+        self._tree = TransformTree()
+        bare = replace(config, obstacles={}, sources={}, live_obstacles=False)
+        self._guarded, self._free = (
+            Supervisor(make_robot(each), self._tree) for each in (config, bare)
+        )
+        self._stepped = -math.inf
+        self.moments: list[Moment] = []
+        self.problems: dict[str, str] = {}
+        self.survey = Survey(self._guarded)
+        self.seen: dict[str, set[complex]] = defaultdict(set)
+        """What each sensor has shown, in GRAINs."""
+        for supervisor in self._guarded, self._free:
+            supervisor.robot.motion.in_shadow = True
+
+    def play(self, events: Iterable[Event]) -> None:
+        """Step on each command, and once a period between them."""
+        period, supervisors = self._config.control_period, (self._guarded, self._free)
+        for now, role, content in events:
+            if self._stepped == -math.inf:
+                self._stepped = now
+                for supervisor in supervisors:
+                    supervisor.start(now)
+            self._stepped = max(self._stepped, now - 10)  # a long gap has nothing more to show
+            while self._stepped + period < now:
+                self._step(self._stepped + period)
+            if not self._has_odometry:
+                self._take(now, ODOMETRY, Odometry(0.0, ZERO))
+            self._take(now, role, content)
+
+    def _take(self, now: float, role: str, content: object) -> None:
+        guarded, name = self._guarded, role.removeprefix('sources.')
+        if role in ('tf', 'tf_static'):
+            for stamp, parent, child, pose in content if isinstance(content, list) else ():
+                self._tree.add(parent, child, pose, stamp if role == 'tf' else None)
+            return
+        feeds = {ODOMETRY: guarded.odom, COMMANDS: guarded.commands, OBSTACLES: guarded.obstacles}
+        feed = feeds.get(role) or guarded.sensing.feeds[name]
+        try:
+            if isinstance(content, ValueError):
+                raise content
+            self._deliver(now, role, name, content)
+        except ValueError as error:
+            guarded.on_invalid(now, feed, str(error))
+
+    def _deliver(self, now: float, role: str, name: str, content: object) -> None:
+        guarded = self._guarded
+        if isinstance(content, Odometry):
+            if self._has_odometry:
+                self.survey.note_odometry(now, content)
+            for supervisor in guarded, self._free:
+                supervisor.on_odometry(now, content)
+            if not self._has_commands and self._config.is_wheeled and guarded.robot.motion.known:
+                vx, vy, wz = guarded.robot.motion.measured  # type: ignore[attr-defined]
+                self._command(now, Command(0.0, (vx, vy, 0.0), (0.0, 0.0, wz)))
+        elif isinstance(content, Command):
+            self.survey.note_command(now, content)
+            self._command(now, content)
+        elif isinstance(content, Grid):
+            guarded.on_map(now, name, content)
+        elif role == OBSTACLES:
+            assert isinstance(content, tuple)
+            guarded.on_obstacles(now, *content)
+        else:
+            stamp = getattr(content, 'stamp', 0.0)
+            self.survey.note_arrival(name, now, stamp)
+            if job := guarded.on_sensor(now, name, content, stamp):
+                guarded.sensing.finish(now, job, after := job.run())
+                self.survey.note_view(name, job)
+                points = after.memories[name].points
+                self.seen[name].update(
+                    np.unique(np.round(points[:, :2] / GRAIN) @ (1, 1j)).tolist()
+                )
+
+    def _command(self, now: float, command: Command) -> None:
+        for supervisor in self._guarded, self._free:
+            supervisor.on_command(now, command)
+        self._step(now)
+
+    def _step(self, now: float) -> None:
+        self._stepped = now
+        output, free = self._guarded.step(now), self._free.step(now)
+        self.problems.update((problem.cause, problem.text) for problem in self._guarded.problems())
+        if output:
+            self.moments.append(self._moment(now, output, free))
+
+    def _moment(self, now: float, output: Output, free: Output | None) -> Moment:
+        result, size, change = output.result, 0.0, 0.0
+        if free and free.command and not free.fault:
+            wanted, given = (
+                free.result.u[: self._config.dimension],
+                result.u[: self._config.dimension],
+            )
+            size = math.hypot(*wanted)
+            if size > MOVING and not output.fault:
+                change = max(1 - float(given @ wanted) / size**2, 0.0)
+        fault = ''
+        if output.fault and output.fault.cause not in ('cmd_vel stale', 'cmd_vel missing'):
+            fault = (
+                self.problems.setdefault(output.fault.cause, output.fault.text)
+                and output.fault.cause
+            )
+        known = self._guarded.robot.motion.known
+        position = result.position.tolist() if known else (math.nan,) * 3
+        return Moment(now, position, size, change, result.min_clearance, fault)
