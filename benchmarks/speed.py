@@ -51,9 +51,10 @@ def families(rng: np.random.Generator) -> Iterator[tuple[str, float, list[Proble
 
     sizes = [(m, q) for m in (2, 3) for q in (100, 1000, 10_000)]
     plan = [('random', 5, *size) for size in sizes] + [
+        ('random', 3, 6, 100),
         ('random', 2, 7, 100),
-        ('random', 1, 12, 100),
-        ('random', 1, 32, 100),
+        ('random', 2, 12, 100),
+        ('random', 1.2, 32, 100),
     ]
     plan += [(kind, 1, *size) for kind in ('all violated', 'tangent', 'empty') for size in sizes]
     for kind, target, m, q in plan:
