@@ -1,4 +1,4 @@
-/* Compiler hints. None changes a result: the build turns fused multiply-add off. */
+/* Compiler hints. The copies in one build give the same results: fused multiply-add is off. */
 #ifndef CBF_COMPILER_H
 #define CBF_COMPILER_H
 
@@ -7,11 +7,18 @@
 /* Inlining into a caller that passes a constant m unrolls the loops over m. */
 #define INLINE static inline __attribute__((always_inline))
 
-/* Further copies with wider vectors, chosen at load time on processors that have them. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define WIDE __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
+/* Further copies with wider vectors, chosen at load time on processors that have them.
+ * CFLAGS=-DCBF_NO_AVX512 leaves out the widest copy, and CFLAGS=-DCBF_NO_AVX leaves out both.
+ * LANES is the number of doubles in the vectors of lanes.h. */
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__) || defined(CBF_NO_AVX)
 #define WIDE
+#define LANES 2
+#elif defined(CBF_NO_AVX512)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#define LANES 4
+#else
+#define WIDE __attribute__((target_clones("avx512f", "avx2", "default")))
+#define LANES 4
 #endif
 
 /* Four running sums, as each addition must wait for the one before. Needs m >= 4. */
