@@ -71,6 +71,7 @@ INLINE double doubt(const working_set *w, const problem *p)
 
 /* ---- Algorithm 1 ---- */
 
+/* u_nom is padded, and `room` holds KEPT_LENGTHS doubles. */
 INLINE cbf_status project(const double *A, const double *b, const double *u_nom, ptrdiff_t q,
                           cbf_point *answer, cbf_point *candidate, double *room, dimension d)
 {
@@ -131,23 +132,23 @@ INLINE cbf_status project(const double *A, const double *b, const double *u_nom,
 }
 
 WIDE static cbf_status project_any(const double *A, const double *b, const double *u_nom,
-                                   ptrdiff_t q, int m, cbf_point *answer, cbf_point *candidate)
+                                   ptrdiff_t q, int m, cbf_point *answer, cbf_point *candidate,
+                                   double *room)
 {
     if (m < 1 || m > CBF_MAX_DIM) return CBF_DECLINED;
     dimension d = {.m = m, .width = (m + LANES - 1) & -LANES};
-    _Alignas(64) double padded[CBF_MAX_DIM], inverse_length2[KEPT_LENGTHS];
+    _Alignas(64) double padded[CBF_MAX_DIM];
     pad(padded, u_nom, d);
-    return project(A, b, padded, q, answer, candidate, inverse_length2, d);
+    return project(A, b, padded, q, answer, candidate, room, d);
 }
 
 cbf_status cbf_project(const double *A, const double *b, const double *u_nom, ptrdiff_t q, int m,
                        cbf_point *answer, cbf_point *candidate)
 {
-    const dimension plane = {.m = 2, .unrolled = 1, .width = 2};
-    const dimension space = {.m = 3, .unrolled = 1, .width = 3};
-    if (m == 2) return project(A, b, u_nom, q, answer, candidate, NULL, plane);
-    if (m == 3) return project(A, b, u_nom, q, answer, candidate, NULL, space);
-    return project_any(A, b, u_nom, q, m, answer, candidate);
+    _Alignas(64) double room[KEPT_LENGTHS];
+    if (m == 2) return project(A, b, u_nom, q, answer, candidate, room, PLANE);
+    if (m == 3) return project(A, b, u_nom, q, answer, candidate, room, SPACE);
+    return project_any(A, b, u_nom, q, m, answer, candidate, room);
 }
 
 void cbf_project_batch(const double *A, ptrdiff_t A_step, const double *b, ptrdiff_t b_step,

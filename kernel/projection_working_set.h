@@ -41,10 +41,20 @@ INLINE double excess(const working_set *w, int i, const double *u, dimension d)
 /* x = L^-T y over the first k rows. */
 INLINE void back_substitute(const working_set *w, int k, const double *y, double *x, dimension d)
 {
-    for (int i = k - 1; i >= 0; i--) {
+    int i = k - 1;
+    for (int whole = d.unrolled ? 0 : k & -LANES; i >= whole; i--) {
         double left = y[i];
         for (int j = k - 1; j > i; j--) left -= w->L[j * d.width + i] * x[j];
         x[i] = left * w->pivot[i];
+    }
+    for (i -= LANES - 1; i >= 0; i -= LANES) { /* the rest, LANES rows at a time */
+        lanes known = load(y + i);
+        for (int j = k - 1; j >= i + LANES; j--) known -= load(w->L + j * d.width + i) * x[j];
+        for (int n = LANES - 1; n >= 0; n--) {
+            double left = known[n];
+            for (int j = LANES - 1; j > n; j--) left -= w->L[(i + j) * d.width + i + n] * x[i + j];
+            x[i + n] = left * w->pivot[i + n];
+        }
     }
 }
 
@@ -58,11 +68,12 @@ INLINE double factor(working_set *w, int k, dimension d)
         multiply(z, 1, unit, d);
         return w->pivot[0] = 1;
     }
-    for (int i = 0; i < k; i++) l[i] = inner(w->Q + i * d.width, unit, d);
+    inner_each(l, w->Q, k, unit, d);
     subtract(z, unit, l, w->Q, k, d);
     double shares[CBF_MAX_DIM];
-    for (int i = 0; i < k; i++) l[i] += shares[i] = inner(w->Q + i * d.width, z, d);
+    inner_each(shares, w->Q, k, z, d);
     subtract(z, z, shares, w->Q, k, d);
+    for (int i = 0; i < k; i++) l[i] += shares[i];
     double rest = k < d.m ? sqrt(inner(z, z, d)) : 0;
     w->pivot[k] = rest > 0 ? 1 / rest : 0;
     multiply(z, w->pivot[k], z, d);
