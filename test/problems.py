@@ -43,6 +43,14 @@ def nearly_parallel(rng, m):
     return A, A @ rng.normal(size=m) + slack, 3 * rng.normal(size=m)
 
 
+def squashed(rng, m):
+    """Rows near a subspace, through or near one point: sets are neither well nor badly posed."""
+    q, turn, point = 3 * m + 1, np.linalg.qr(rng.normal(size=(m, m)))[0], rng.normal(size=m)
+    A = (rng.normal(size=(q, m)) * 10 ** rng.uniform(-3, 0, m)) @ turn
+    b = A @ point + rng.choice([0, 0, 1e-9, 1], q)
+    return A, b, point + 10 ** rng.uniform(-3, 3) * rng.normal(size=m)
+
+
 def lattice(rng, m):
     """Small integers, which make exact ties and dependencies common."""
     q = rng.integers(1, 4 * m + 2)
@@ -56,7 +64,7 @@ def empty(rng, m):
     return np.vstack([A, -y @ A[:k]]), np.r_[b, -y @ b[:k] - gap], rng.normal(size=m)
 
 
-FEASIBLE = [crowded, cone, repeated, nearly_parallel]
+FEASIBLE = [crowded, cone, repeated, nearly_parallel, squashed]
 FAMILIES = [random_rows, lattice, empty, *FEASIBLE]
 
 

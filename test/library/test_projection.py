@@ -7,7 +7,9 @@ import pytest
 from problems import FAMILIES, FEASIBLE, assert_proved, empty, planted, random_rows, rescaled
 
 from cbf_safety_filter import KERNEL, ProjectionError, Status, project, project_batch
+from cbf_safety_filter.basics.kernel import compiled
 from cbf_safety_filter.paper import certified_projection
+from cbf_safety_filter.projection import Projection
 
 
 @pytest.fixture(params=[project, certified_projection], ids=['project', 'python'])
@@ -19,7 +21,7 @@ def repeats(solve, m):
     return (30 if solve is certified_projection else 600) // (10 if m > 8 else 1)
 
 
-@pytest.mark.parametrize('m', [1, 2, 3, 7, 32])
+@pytest.mark.parametrize('m', [1, 2, 3, 4, 6, 7, 13, 32])
 @pytest.mark.parametrize('family', FAMILIES)
 def test_every_answer_carries_its_proof(solve, family, m):
     rng = np.random.default_rng(m)
@@ -88,6 +90,14 @@ def test_zero_rows_and_rows_switched_off(solve):
     assert (result.status, result.multipliers.tolist()) == (Status.INFEASIBLE, [0, 1])
 
 
+@pytest.mark.parametrize(('m', 'q'), [(2, 2), (2, 100), (3, 300), (6, 100)])
+def test_a_zero_row_is_violated_by_the_smallest_negative_bound(solve, m, q):
+    A, b = np.ones((q, m)), np.ones(q)
+    A[-1], b[-1] = 0, -1e-200
+    result = solve(A, b, np.zeros(m))
+    assert (result.status, result.multipliers.nonzero()[0].tolist()) == (Status.INFEASIBLE, [q - 1])
+
+
 @pytest.mark.parametrize('A', [[], np.zeros((0, 2))])
 def test_no_rows(solve, A):
     result = solve(A, [], [1, 2])
@@ -97,6 +107,15 @@ def test_no_rows(solve, A):
 @pytest.mark.parametrize('scale', [1e-250, 1e-120, 1e120, 1e250])
 def test_extreme_row_scales(solve, scale):
     np.testing.assert_allclose(solve([[scale, 0], [0, 1]], [scale, 1], [3, 4]).u, [1, 1])
+
+
+@pytest.mark.parametrize(('m', 'q'), [(2, 101), (3, 301), (6, 101)])
+@pytest.mark.parametrize('scale', [1e-250, 1e250])
+def test_an_extreme_row_among_many(solve, m, q, scale):
+    for row in 0, q // 2, q - 1:
+        A, b = np.ones((q, m)), np.full(q, 99.0)
+        A[row], b[row] = scale * np.eye(m)[-1], scale
+        np.testing.assert_allclose(solve(A, b, np.full(m, 3.0)).u, [3] * (m - 1) + [1])
 
 
 def test_an_answer_beyond_double_precision_is_an_error(solve):
@@ -145,12 +164,13 @@ def test_bad_input_names_the_argument(solve, A, b, u_nom, culprit):
 
 
 @pytest.mark.parametrize('m', [2, 3, 5])
+@pytest.mark.parametrize('q', [100, 1101])
 @pytest.mark.parametrize('bad', [np.nan, -np.inf])
-def test_a_non_finite_value_is_found_in_any_row(solve, m, bad):
-    for row in 0, 31, 40, 99:
-        for target in range(2):
-            data = [np.ones((100, m)), np.full(100, 9.0)]
-            data[target][row] = bad
+def test_a_non_finite_value_is_found_in_any_row(solve, m, q, bad):
+    for row in 0, 31, 40, q - 1:
+        for target, place in (1, row), (0, row), *((0, (row, j)) for j in range(m)):
+            data = [np.ones((q, m)), np.full(q, 9.0)]
+            data[target][place] = bad
             with pytest.raises(ValueError, match=rf'\[{row}.* is not finite'):
                 solve(*data, np.ones(m))
 
@@ -192,10 +212,37 @@ def test_without_a_kernel_the_python_path_says_so():
 @pytest.mark.parametrize('m', [2, 3, 7])
 def test_the_kernel_treats_whole_and_partial_blocks_of_rows_alike(m):
     rng = np.random.default_rng(m)
-    for q in [31, 32, 33, 63, 64, 65, 100] * 12:
+    for q in [3, 4, 5, 31, 32, 33, 63, 64, 65, 100, 256, 257, 288, 289, 1023, 1025, 1030] * 12:
         A, b, u_nom = rng.normal(size=(q, m)), rng.uniform(0.5, 30, q), 2 * rng.normal(size=m)
         A[rng.integers(q, size=2)], b[rng.integers(q, size=2)] = 0, np.inf
         b[rng.integers(q - 3, q)] = rng.choice([0.1, -0.1])
         ours, python = project(A, b, u_nom), certified_projection(A, b, u_nom)
         assert_proved(A, b, u_nom, ours)
         assert ours.status == python.status
+
+
+@pytest.mark.parametrize('m', range(1, 33))
+def test_the_kernel_itself_solves_every_size(m):
+    """Asked directly, since `project` would hand whatever it declines to the Python path."""
+    rng = np.random.default_rng(m)
+    for q in m, 41, 100, 1027:
+        A, b = rng.normal(size=(q, m)), rng.uniform(0.5, 5, q)
+        u_nom = rng.normal(size=(4, m)) * [[0.01], [0.2], [1], [100]]
+        answers = compiled.project_batch(A[None], b[None], u_nom)
+        for command, u, status, multipliers in zip(u_nom, *answers, strict=True):
+            assert status == certified_projection(A, b, command).status
+            assert_proved(A, b, command, Projection(u, status, multipliers))
+
+
+@pytest.mark.parametrize('m', [2, 3, 5, 12, 32])
+@pytest.mark.parametrize('q', [33, 103, 303])
+def test_independent_violated_rows_are_certified_wherever_they_lie(m, q):
+    rng = np.random.default_rng(m)
+    for count in range(1, m + 1):
+        A, b, u_nom = rng.normal(size=(q, m)), np.full(q, 1e3), rng.normal(size=m)
+        rows = rng.choice(np.arange(q)[-40:], count, replace=False)
+        A[rows] = np.linalg.qr(rng.normal(size=(m, m)))[0][:count]
+        b[rows] = A[rows] @ u_nom - 1
+        result = project(A, b, u_nom)
+        assert result.status is Status.CERTIFIED
+        np.testing.assert_allclose(result.u, u_nom - A[rows].sum(axis=0), rtol=0, atol=1e-13)
