@@ -1,0 +1,1 @@
+"""Examples of AffineFilter. Each file runs by itself."""
