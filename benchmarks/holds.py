@@ -1,8 +1,8 @@
 """The longest time for which the real node holds an output, under each kind of load.
 
-After the first command none arrives, so every output is the node's own doing. The peer is a
-process that does nothing but sleep for a control period at a time: what it oversleeps is the
-machine's.
+No command arrives while the holds are measured, so every output is the node's own doing. The
+peer is a process that does nothing but sleep for a control period at a time: what it oversleeps is
+the machine's.
 """
 
 import argparse
@@ -79,9 +79,8 @@ class Bench:
         self._odom = node.create_publisher(Odometry, 'odom', 1)
         self._commands = node.create_publisher(AccelStamped, 'cmd_accel', 1)
         self._time = node.create_publisher(Clock, '/clock', 1)
-        self._executor = (
-            SingleThreadedExecutor()
-        )  # the events executor cannot pass a message's info
+        # The events executor cannot pass a message's info.
+        self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
         stack.callback(self._executor.shutdown)
 
@@ -90,7 +89,13 @@ class Bench:
         stamp = info['source_timestamp'] / 1e9 - time.time()
         self.sent.append(time.monotonic() + stamp - 5 * round(stamp / 5))
 
-    def run(self, seconds: float, load: Callable[[int], object], until_heard: bool = False) -> None:
+    def run(
+        self,
+        seconds: float,
+        load: Callable[[int], object],
+        commanding: bool = False,
+        until_heard: bool = False,
+    ) -> None:
         """Play the robot and the simulator, and call `load` with each millisecond's number."""
         start, tick, state = time.monotonic(), 0, Odometry()
         state.twist.twist.linear.x = 0.5
@@ -105,7 +110,7 @@ class Bench:
                 self._time.publish(message)
             if tick % 100 == 0:
                 self._odom.publish(odometry)
-                if until_heard:
+                if commanding:
                     self._commands.publish(AccelStamped())
             load(tick)
             tick += 1
@@ -196,9 +201,9 @@ def main() -> None:
     for i, (title, make_load, obstacles, settings) in enumerate(LOADS):
         with ExitStack() as stack:
             bench = Bench(stack, f's{i}', obstacles, **settings)
-            bench.run(90, lambda _: None, until_heard=True)
+            bench.run(90, lambda _: None, commanding=True, until_heard=True)
             load, futures = make_load(bench)
-            bench.run(1, lambda _: None)
+            bench.run(3, load, commanding=True)
             command = [sys.executable, '-c', SLEEPER, str(seconds)]
             sleeper = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
             del bench.sent[:-1]

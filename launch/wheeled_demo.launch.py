@@ -1,4 +1,4 @@
-"""Starts a careless driver, the filter, and a differential drive with a lidar in a cluttered room."""
+"""Starts a careless driver, the filter and a base with a lidar, in a cluttered room."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ SHARE = Path(get_package_share_directory(PACKAGE))
 
 
 def node(executable: str, role: str, *parameters: str) -> Node:
-    """One of the demo's nodes, which takes those launch arguments, unless the user has their own."""
+    """One of the demo's nodes, with those launch arguments, unless the user has their own."""
     return Node(
         package=PACKAGE,
         executable=executable,

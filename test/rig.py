@@ -88,6 +88,9 @@ class Rig:
     `spoil_command` may change each message. A `frozen` robot ignores its commands.
     """
 
+    kinds = Accel, AccelStamped
+    topics = 'odom', 'cmd_accel', 'cmd_accel_safe'
+
     def __init__(
         self, namespace='', *, odometry=True, stamped=True, best_effort=False, topics=None
     ):
@@ -104,11 +107,8 @@ class Rig:
         self._stamped = stamped
         self._clients = {k: self.node.create_client(k, f'{NAME}/{n}') for k, n in SERVICES.items()}
         self._connected = False
-        kind, qos = (
-            AccelStamped if stamped else Accel,
-            qos_profile_sensor_data if best_effort else 10,
-        )
-        odom, cmd, safe = topics or ('odom', 'cmd_accel', 'cmd_accel_safe')
+        kind, qos = self.kinds[stamped], qos_profile_sensor_data if best_effort else 10
+        odom, cmd, safe = topics or self.topics
         self.odom = self.node.create_publisher(Odometry, odom, qos)
         self.commands = self.node.create_publisher(kind, cmd, qos)
         self.node.create_subscription(kind, safe, self._on_safe, 1000)

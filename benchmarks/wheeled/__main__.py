@@ -16,7 +16,7 @@ from ..judge import Parameters
 from ..safety import column
 from ..timing import heading, row
 from ..worlds import barn_route
-from .episode import JACKAL, KinematicBase, run
+from .episode import JACKAL, Base, KinematicBase, run
 from .manners import door, last_stretch, slide
 from .scenarios import follower, free_start, random_robot, reckless
 from .world import Cylinders, from_map
@@ -58,7 +58,9 @@ def episode(
         from .physics import PhysicalBase
 
         robot = {**robot, 'model': 'differential', 'footprint': JACKAL['footprint']}
-    base = PhysicalBase(world, robot, start) if physics else KinematicBase(world, robot, start)
+        base: Base = PhysicalBase(world, robot, start)
+    else:
+        base = KinematicBase(world, robot, start)
     driver = reckless(rng, robot, world, start, ramming=bool(seed % 2))
     verdict = run(base, robot, driver, DURATION, lidar, seed, filtered=filtered).judge(world, robot)
     if getattr(base, 'touched', False):

@@ -48,7 +48,8 @@ def limited(twist: Vector, command: Vector, robot: Parameters) -> Vector:
     """The twist one TICK later, with each axis limited on its own, as in diff_drive_controller."""
     speeding, turning = robot['max_accel'] * TICK, robot['max_turn_accel'] * TICK
     slowing = robot.get('max_decel', robot['max_accel']) * TICK
-    (vx, vy, wz), (x, y, z) = twist, command
+    vx, vy, wz = twist
+    x, y, z = command
     return (
         min(max(x, vx - (slowing if vx > 0 else speeding)), vx + (slowing if vx < 0 else speeding)),
         min(max(y, vy - (slowing if vy > 0 else speeding)), vy + (slowing if vy < 0 else speeding)),

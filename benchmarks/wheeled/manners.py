@@ -11,7 +11,7 @@ FACE = 0.02
 
 
 def last_stretch(robot: Parameters) -> float:
-    """The time from rest until 10 cm from a wall, over the least in which it could stop at the margin."""
+    """The time from rest to 10 cm from a wall, over the least that stops at the margin."""
     speed, accel = robot['max_speed'], robot['max_accel']
     way = speed**2 / accel + 1
     wall = Cylinders.walls((way + 0.26 + FACE, -1.5, way + 0.26 + FACE, 1.5))

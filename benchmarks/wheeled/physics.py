@@ -1,4 +1,4 @@
-"""A differential drive in MuJoCo: its wheels slip and its body pitches, and MuJoCo casts the rays."""
+"""A differential drive in MuJoCo: its wheels slip, its body pitches, and MuJoCo casts rays."""
 
 import math
 

@@ -13,12 +13,13 @@ from ..judge import Parameters
 from .episode import JACKAL, Driver
 from .world import Cylinders, Lidar
 
-FOOTPRINTS = [
+FOOTPRINTS: list[Parameters] = [
     {'robot_radius': 0.18},
     {'footprint': JACKAL['footprint']},
     {'footprint': [[0.4, 0.14], [-0.1, 0.14], [-0.1, -0.14], [0.4, -0.14]]},
     {'footprint': [[0.3, 0.0], [-0.15, 0.2], [-0.15, -0.2]]},
-    {'footprint': [[0.35, 0.17], [-0.2, 0.17], [-0.2, -0.17], [0.35, -0.17], [0.35, -0.1], [0.1, -0.1], [0.1, 0.1], [0.35, 0.1]]},
+    {'footprint': [[0.35, 0.17], [-0.2, 0.17], [-0.2, -0.17], [0.35, -0.17],
+                   [0.35, -0.1], [0.1, -0.1], [0.1, 0.1], [0.35, 0.1]]},
 ]  # fmt: skip
 """A disc, a box, a box with its axle at the back, a wedge and a fork."""
 REACH = 0.43
@@ -77,7 +78,7 @@ def reckless(
     if ramming:
         aims = rng.choice(world.around(complex(*start[:2]), 4).centers, 8).tolist()
         return lambda t, pose: toward(pose, aims[int(t / 3) % 8], float(speed), sideways)
-    twists = (rng.uniform(-1, 1, (64, 3)) + (0.3, 0, 0)) * (
+    twists = (rng.uniform(-1, 1, (64, 3)) + np.array([0.3, 0, 0])) * (
         speed,
         speed * sideways,
         robot['max_turn_rate'],
@@ -87,7 +88,7 @@ def reckless(
 
 
 def follower(route: Array, speed: float, turn_rate: float, lookahead: float = 0.5) -> Driver:
-    """Pure pursuit, which slows where the arc would exceed the turn rate and turns back on the spot."""
+    """Pure pursuit, which slows to keep within the turn rate and turns back on the spot."""
     lengths = np.r_[0, np.cumsum(np.linalg.norm(np.diff(route, axis=0), axis=1))]
     marks = np.arange(0, lengths[-1], 0.02)
     points = np.column_stack([np.interp(marks, lengths, axis) for axis in route.T]).tolist()

@@ -1,4 +1,4 @@
-"""Worlds of upright cylinders, a lidar among them, and a judge that shares no code with the filter."""
+"""Worlds of upright cylinders, a lidar, and a judge that shares no code with the filter."""
 
 import math
 from pathlib import Path
@@ -56,7 +56,7 @@ class Cylinders(NamedTuple):
         return Cylinders(self.centers[near], self.radii[near])
 
     def scan(self, pose: Vector, lidar: Lidar, rng: np.random.Generator) -> Array:
-        """The ranges from (x, y, yaw). Each cylinder is tried only on the beams that can meet it."""
+        """The ranges from (x, y, yaw). A cylinder is tried only on the beams that can meet it."""
         offsets = (self.centers - complex(*pose[:2])) * np.exp(-1j * pose[2])
         distances, bearings, step = np.abs(offsets), np.angle(offsets), lidar.field / lidar.beams
         half = np.arcsin(np.minimum(self.radii / distances, 1))
@@ -110,7 +110,7 @@ def read_map(path: Path) -> tuple[Array, float, Vector]:
 
 
 def from_map(path: Path) -> tuple[Cylinders, Array]:
-    """A cylinder for each occupied cell at the edge of a wall; and the centres of the free cells."""
+    """A cylinder for each occupied cell at the edge of a wall; and the free cells' centres."""
     cells, size, origin = read_map(path)
     solid = np.pad(cells == 100, 1)
     edge = solid[1:-1, 1:-1] & ~(

@@ -32,7 +32,8 @@ def conflicts(config: Config, given: Container[str]) -> Iterator[Conflict]:
         yield (
             'obstacles',
             (
-                f"there are none and no sources, so nothing would be avoided. Add one, as in '{example}', "
+                'there are none and no sources, so nothing would be avoided. Add '
+                f"one, as in '{example}', "
                 "or set 'allow_no_obstacles: true'"
             ),
         )
@@ -61,7 +62,8 @@ def _timeouts(config: Config, given: Container[str]) -> Iterator[Conflict]:
             yield (
                 name,
                 (
-                    f'{timeout:g} s is shorter than control_period, {config.control_period:g} s, so '
+                    f'{timeout:g} s is shorter than control_period, '
+                    f'{config.control_period:g} s, so '
                     'the input would go stale within a step. Raise it'
                 ),
             )

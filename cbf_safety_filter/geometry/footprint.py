@@ -20,7 +20,7 @@ class Footprint:
         """No part of it is further than this from the origin."""
 
     def distance(self, points: Array) -> tuple[Array, Array]:
-        """The signed distance of each (x, y) from the outline, and the direction in which it grows."""
+        """The signed distance of each (x, y) from the outline, and its gradient."""
         offsets = points[:, None, :2] - self.vertices
         lengths = np.maximum((self.edges**2).sum(axis=1), 1e-300)
         along = ((offsets * self.edges).sum(axis=2) / lengths).clip(0, 1)

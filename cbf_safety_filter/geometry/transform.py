@@ -30,7 +30,8 @@ class Transform(NamedTuple):
 
     def flattened(self) -> 'Transform':
         """The same seen from above, without height or tilt."""
-        return Transform.planar(*self.translation[:2], yaw_of(self.rotation))
+        x, y, _ = self.translation
+        return Transform.planar(x, y, yaw_of(self.rotation))
 
     def after(self, first: 'Transform') -> 'Transform':
         """`first`, and then this."""

@@ -149,7 +149,8 @@ def _stack(nav2: Nav2Parameters, distro: str | None, left_out: list[str]) -> Ite
         return
     newer = 'error_code_name_prefixes' in nav2.of('bt_navigator')  # that key came with Kilted
     left_out.append(
-        f'the file does not say which type commands have; {"TwistStamped" if newer else "Twist"} is assumed'
+        'the file does not say which type commands have; '
+        f'{"TwistStamped" if newer else "Twist"} is assumed'
     )
     yield 'stamped', newer, 'true from Kilted on, which sends TwistStamped'
 
@@ -206,7 +207,7 @@ def _zones(nav2: Nav2Parameters) -> Iterator[str]:
     monitor = nav2.of('collision_monitor')
     for name in names(monitor.get('polygons')):
         if (action := monitor.get(f'{name}.action_type')) != 'approach':
-            yield f"the {action} zone '{name}': the filter has no zones. Behind the monitor it still acts"
+            yield f"the {action} zone '{name}', which acts only while the monitor is kept"
     for name in names(nav2.of('local_costmap').get('filters')):
         yield f"the costmap filter '{name}'. A keep-out mask can be a source of type map"
 

@@ -11,7 +11,7 @@ _BLOCK = 'ros__parameters'
 
 
 class Nav2Parameters:
-    """The values of each node by dotted name. As in ROS, a key that is given twice takes the last."""
+    """The values of each node by dotted name. As in ROS, a repeated key takes its last value."""
 
     def __init__(self, path: Path, namespace: str = '') -> None:
         tree = read(path)
@@ -44,7 +44,8 @@ class Nav2Parameters:
             return general + [name for name in named if name.startswith(f'{self._namespace}/')]
         if len(named) > 1:
             raise ConfigError(
-                f'{self._path}: has {node} for several robots ({", ".join(named)}). Choose a namespace'
+                f'{self._path}: has {node} for several robots '
+                f'({", ".join(named)}). Choose a namespace'
             )
         return general or named
 

@@ -17,7 +17,7 @@ class Topics(NamedTuple):
 
 
 def topics(nav2: Nav2Parameters | None, behind: bool) -> Topics:
-    """A stack without a monitor, such as Humble's, keeps cmd_vel, and the base must move instead."""
+    """A stack without a monitor, as Humble's, keeps cmd_vel, so the base must be remapped."""
     usual = Topics(MONITORED) if behind else Topics()
     if not nav2:
         return usual

@@ -16,7 +16,8 @@ def explain(config: Config) -> str:
             length, width = np.ptp(robot.body.vertices, axis=0).tolist()
             shape = f'{length:g} m long and {width:g} m wide'
         lines = [
-            f'{world} The {config.model} robot is {shape}, and keeps a margin of {config.safety_margin:g} m.'
+            f'{world} The {config.model} robot is {shape}, and keeps a margin of '
+            f'{config.safety_margin:g} m.'
         ]
     else:
         lines = [

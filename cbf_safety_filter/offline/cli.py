@@ -67,7 +67,7 @@ def _simulate(options: argparse.Namespace) -> int:
     room = options.room or (shared_file(ROOM) if config.sources and not config.obstacles else None)
     if room:
         print(f'One simulated lidar stands for all sources, and sees the obstacles of {room}.')
-    trace = simulate(config, start, goal, options.duration, room and load(room))
+    trace = simulate(config, start, goal, options.duration, load(room) if room else None)
     print(f'Simulated with the {config.barrier_in_use} barrier on the {KERNEL} kernel.')
     print(summary(trace))
     print(
@@ -178,7 +178,7 @@ def _parser() -> argparse.ArgumentParser:
         text = f'x y [z] in m (default: {point[0]:g} {point[1]:g})'
         run.add_argument(flag, type=float, nargs='+', default=point, metavar='X', help=text)
     run.add_argument('--duration', type=float, default=20.0, help='in s (default: 20)')
-    text = "a file whose obstacles only the lidar sees (default: the demo's room, if there are no others)"
+    text = "a file whose obstacles only the lidar sees (default: the demo's room)"
     run.add_argument('--room', type=Path, metavar='FILE', help=text)
     replay.add_argument(
         'bag', metavar='BAG', type=Path, help='a rosbag2 folder or file, or a ROS 1 bag'
@@ -200,7 +200,7 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         '--namespace', default='', help='whose sections to read, if the file has several robots'
     )
-    text = 'decides between Twist and TwistStamped where the file does not (default: ROS_DISTRO, else a guess)'
+    text = 'decides on Twist or TwistStamped where the file does not (default: ROS_DISTRO)'
     init.add_argument('--distro', default=os.environ.get('ROS_DISTRO'), help=text)
     report.add_argument('bag', metavar='BAG', type=Path, help='a rosbag2 folder, MCAP or SQLite')
     report.add_argument('--topic', help='the status topic, if the recording has several')

@@ -25,7 +25,7 @@ SCAN_PERIOD = 0.1
 def simulate(
     config: Config, start: Vector, goal: Vector, duration: float, room: Config | None = None
 ) -> Trace:
-    """Drive from rest at `start`. There are no live obstacles, and one lidar stands for all sources.
+    """Drive from rest at `start`. There are no live obstacles; one lidar is all sources.
 
     It sees the obstacles of `room`.
     """
@@ -66,7 +66,7 @@ class _Accelerating:
 
 
 class _Wheeled:
-    """A base that follows each twist exactly, under a careless driver. It starts facing the goal."""
+    """A base that follows each twist exactly, under a careless driver who faces the goal."""
 
     def __init__(self, config: Config, start: Vector, goal: Vector) -> None:
         self._goal, self._config = goal, config

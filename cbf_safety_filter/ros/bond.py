@@ -13,7 +13,7 @@ TIMEOUT = 4.0
 
 
 class Bond:
-    """Our half of a bond, from its making until `end`. Its lane is not one that requests can hold up."""
+    """Our half of a bond, until `end`. It runs in a lane that requests cannot hold up."""
 
     def __init__(self, node: Any, lane: Lane) -> None:
         try:

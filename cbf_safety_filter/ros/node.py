@@ -33,7 +33,7 @@ from .messages import info_message
 from .topic import LATCHED, Topic
 
 MANAGER_PATIENCE = 3.0
-"""Under Nav2's lifecycle manager, a transition answers within this time, in s, even while braking."""
+"""Under Nav2's lifecycle manager, a transition answers within this many s, even while braking."""
 
 
 def _transition(action: Callable[[Any], None]) -> Callable[[Any, Any], Any]:
@@ -205,7 +205,8 @@ class SafetyFilterNode(ConfigurableNode):
         info.header.stamp = self.get_clock().now().to_msg()
         self._info.publish(info)
         self.get_logger().info(
-            f'{len(config.obstacles)} obstacles in {config.frame_id}, {len(config.sources)} sources, '
+            f'{len(config.obstacles)} obstacles in {config.frame_id}, '
+            f'{len(config.sources)} sources, '
             f'{len(info.row_names)} rows, barrier {config.barrier_in_use}, {KERNEL} kernel'
         )
         for warning in filter(None, (robot.warning, config.ignored_notice)):

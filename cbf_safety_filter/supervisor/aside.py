@@ -56,5 +56,6 @@ class SetAside:
         if self.until is None or now >= self.until:
             return []
         what = f"the source '{self._source}' is" if self._source else 'all obstacles are'
-        text = f'{what} set aside for {self.until - now:.0f} s more, at up to {self._robot.speed_cap:g} m/s'
+        left, cap = self.until - now, self._robot.speed_cap
+        text = f'{what} set aside for {left:.0f} s more, at up to {cap:g} m/s'
         return [Problem('set aside', text, Level.WARN)]

@@ -126,7 +126,8 @@ class Feed:
                 f'{self.label} clock',
                 f'clock mismatch: {self.label} is stamped {abs(age):.3g} s '
                 f"{'ahead of' if age < 0 else 'behind'} this node's clock. Give all nodes the same "
-                "use_sim_time, and synchronise the computers' clocks or set 'judge_by_arrival: true'",
+                "use_sim_time, and synchronise the computers' clocks or set "
+                "'judge_by_arrival: true'",
             )
         return Fault(
             self._stale,

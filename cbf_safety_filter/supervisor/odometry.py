@@ -32,7 +32,8 @@ class Locator:
             except ValueError as error:
                 raise ValueError(
                     f"is in the frame '{odometry.frame}' but frame_id is '{config.frame_id}', and "
-                    f'{error}. Publish it, or set frame_id to match, with the obstacles in that frame'
+                    f'{error}. Publish it, or set frame_id to match, with the '
+                    'obstacles in that frame'
                 ) from None
             place = place if config.dimension == 3 else place.flattened()
         seen = _measurement(time, odometry, config)

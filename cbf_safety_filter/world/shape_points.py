@@ -28,7 +28,7 @@ class ShapePoints:
         return self._nearby.points(center, radius)
 
     def escape(self, pose: Vector, body: Footprint, points: Array) -> tuple[Array, float] | None:
-        """For a robot that overlaps shapes: points that only keep it from going deeper, and its clearance.
+        """For a robot in a shape: points that keep it from going deeper, and its clearance.
 
         Their own outlines would hold it from both sides. None if it overlaps nothing.
         """

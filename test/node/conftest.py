@@ -29,6 +29,17 @@ class World:
 
         return self._stack.enter_context(closing(Rig(*arguments, **options)))
 
+    def wheeled_rig(self, *arguments, **options):
+        from wheeled_rig import WheeledRig
+
+        return self._stack.enter_context(closing(WheeledRig(*arguments, **options)))
+
+    def wheeled_filter(self, *arguments, **changes):
+        from wheeled_rig import ROBOT
+
+        file = write(self.folder / f'{next(self._numbers)}.yaml', {**ROBOT, **changes})
+        return self.filter(*arguments, file=file)
+
     def process(self, *command, **options):
         from rig import Process
 

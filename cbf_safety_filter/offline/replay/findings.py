@@ -10,7 +10,7 @@ MOST_LINES = 25
 
 
 def slowed_share(moments: Sequence[Moment]) -> tuple[float, float]:
-    """The seconds of motion without a fault, and the share of them that were slowed by over SLOWED."""
+    """The seconds of motion without a fault, and the share slowed by over SLOWED."""
     spans = [
         (b.time - a.time, a) for a, b in pairwise(moments) if a.free_speed > MOVING and not a.fault
     ]
@@ -23,7 +23,8 @@ def findings(shadow: Shadow) -> str:
     moments, lines = shadow.moments, []
     moving, share = slowed_share(moments)
     lines.append(
-        f'The robot was driven for {moving:.1f} s with every input good. Obstacles would have taken '
+        f'The robot was driven for {moving:.1f} s with every input good. '
+        'Obstacles would have taken '
         f'over {SLOWED:.0%} off its command for {share:.2%} of that time.'
     )
     runs = [list(run) for why, run in groupby(moments, _why) if why]
@@ -41,7 +42,8 @@ def findings(shadow: Shadow) -> str:
             f'brakes: {run[0].fault}'
             if run[0].fault
             else (
-                f'up to {min(max(m.change for m in run), 1):.0%} off at ({x:.2f}, {y:.2f}); the least clearance '
+                f'up to {min(max(m.change for m in run), 1):.0%} off at ({x:.2f}, '
+                f'{y:.2f}); the least clearance '
                 f'is {min(m.clearance for m in run):.2f} m'
             )
         )

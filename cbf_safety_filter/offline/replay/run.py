@@ -26,7 +26,8 @@ def replay(path: Path, config: Config, chosen: Mapping[str, str]) -> Shadow:
             print('There is no odometry, so the robot is taken to stand at the origin.')
         elif COMMANDS not in topics:
             print(
-                'There are no commands, so a wheeled robot is taken to have asked for its own twist.'
+                'There are no commands, so a wheeled robot is taken to have '
+                'asked for its own twist.'
             )
         shadow = Shadow(config, ODOMETRY in topics, COMMANDS in topics)
         shadow.play(progress(*events(recording, config, topics), 'replaying messages'))

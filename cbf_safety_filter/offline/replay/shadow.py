@@ -37,10 +37,10 @@ class Moment(NamedTuple):
 
 
 class Shadow:
-    """The robot of the recording does not follow the filter, whose outputs only ramp from its own."""
+    """The recorded robot does not follow the filter, whose outputs only ramp from its own."""
 
     def __init__(self, config: Config, has_odometry: bool, has_commands: bool) -> None:
-        """Without odometry the robot stands at the origin; without commands, it asks for its twist."""
+        """With no odometry the robot is at the origin; with no commands, it asks for its twist."""
         self._config, self._has_odometry, self._has_commands = config, has_odometry, has_commands
         self._tree = TransformTree()
         bare = replace(config, obstacles={}, sources={}, live_obstacles=False)

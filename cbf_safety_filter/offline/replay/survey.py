@@ -16,7 +16,7 @@ WINDOW = 0.2
 """Accelerations are averaged over this long, in s."""
 NEAR = 0.3
 BEARINGS = 180
-"""The robot's own body is looked for within NEAR of its footprint, in m, in this many directions."""
+"""The robot's body is looked for within NEAR of its footprint, in m, in this many directions."""
 
 
 class Survey:
@@ -45,7 +45,7 @@ class Survey:
         self._commands.append((now, *command.linear[:2], command.angular[2]))
 
     def note_view(self, name: str, job: Job) -> None:
-        """Take a scan, for the nearest return in each direction that lies just outside the footprint."""
+        """Note a scan's nearest return just outside the footprint, in each direction."""
         scan, mount = job.message, job.scene.mount
         if not isinstance(scan, Scan):
             return
@@ -77,7 +77,8 @@ class Survey:
                     age < -0.05 or age > (self._config.odom_timeout if name == 'odom' else 10)
                 )
                 lines.append(
-                    f'# {name}: {(len(arrivals) - 1) / np.ptp(arrivals):.1f} Hz, the longest gap {gap:.2f} s, '
+                    f'# {name}: {(len(arrivals) - 1) / np.ptp(arrivals):.1f} Hz, the '
+                    f'longest gap {gap:.2f} s, '
                     f'stamped {abs(age):.3f} s {"ahead of" if age < 0 else "behind"} the recorder'
                 )
         return (
@@ -115,7 +116,8 @@ class Survey:
                 'max_turn_accel': turning.max(),
             }
         return [
-            f'# The speed is noisy by {noise[0]:.4f} m/s while moving, and {noise[1]:.4f} m/s at rest.',
+            f'# The speed is noisy by {noise[0]:.4f} m/s while moving, and '
+            f'{noise[1]:.4f} m/s at rest.',
             '# The most that was seen; the base may be able to do more:',
             *(f'{name}: {value:.2f}' for name, value in seen.items() if value >= 0.01),
             self._delay(times, motion),
@@ -154,7 +156,8 @@ class Survey:
                     len(bearings) > 12
                 )
                 lines.append(
-                    f'# {name}: returns move with the robot at {listed} degrees. If they are its body,'
+                    f'# {name}: returns move with the robot at {listed} degrees. '
+                    'If they are its body,'
                 )
                 lines.append('# enlarge the footprint, or else:')
                 lines.append(f'sources.{name}.body_padding: {usual[steady].max() + 0.03:.2f}')

@@ -56,8 +56,10 @@ def find_topics(recording: 'Recording', robot: Robot, chosen: Mapping[str, str])
             topics[role] = found[0]
         elif fitting or short in chosen or role not in (ODOMETRY, COMMANDS):
             raise SafetyFilterError(
-                f'which topic is {short}? Those of type {kinds[0]} are: {", ".join(fitting) or "none"}'
-                + f'. Choose with --topic {short}=TOPIC' * bool(fitting)
+                f'which topic is {short}? Those of type {kinds[0]} are: '
+                f'{", ".join(fitting) or "none"}'
+                + f'. Choose with --topic {short}=TOPIC'
+                * bool(fitting)
             )
     return topics
 
@@ -69,11 +71,12 @@ def events(
     readers: dict[str, list[tuple[str, Callable[[bytes], Any]]]] = {}
     for role, topic in topics.items():
         kind = recording.types[topic]
-        read = {
+        own: dict[str, Callable[[bytes], Any]] = {
             ODOMETRY: wire.odometry,
             COMMANDS: partial(wire.command, stamped=kind.endswith('Stamped')),
             OBSTACLES: partial(wire.obstacles, dimension=config.dimension),
-        }.get(role) or wire.READERS[kind]
+        }
+        read = own.get(role) or wire.READERS[kind]
         readers.setdefault(topic, []).append((role, read))
     for topic, kind in recording.types.items():
         if kind in TF_TYPES:

@@ -25,7 +25,8 @@ class TransformTree:
     def _ancestors(self, frame: str) -> dict[str, tuple[Transform, list[float]]]:
         """The frame's pose in itself and in each frame above it, with the stamps on the way."""
         found: dict[str, tuple[Transform, list[float]]] = {}
-        pose, stamps = IDENTITY, []
+        pose = IDENTITY
+        stamps: list[float] = []
         while frame not in found:
             found[frame] = pose, stamps
             if frame not in self._links:

@@ -10,7 +10,7 @@ STILL = 1e-4
 LEAST_JUMP = 0.05
 """A change of position, in m, that is more than noise even where the margin is thin."""
 SPEED_NOISE = 0.5
-"""Errors of the velocity, in m/s, move a predicted position by no more than this times the delay."""
+"""Errors of the velocity, in m/s, move a predicted position by at most this times the delay."""
 PLAY = 0.02
 """The allowance follows a robot that leaves this far behind, in m, so noise cannot wear it down."""
 

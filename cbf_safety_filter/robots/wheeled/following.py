@@ -26,7 +26,7 @@ class Following:
     def update(
         self, time: float, readings: Sequence[Vector], commands: Sequence[Vector], last: Vector
     ) -> None:
-        """`readings` are the twist and the motion of the pose; one that fits the commands is enough."""
+        """`readings` are the twist and the pose's motion; one that fits the commands is enough."""
         measured = readings[0]
         for axis, anchor in enumerate(self.stalled):
             if anchor is not None:

@@ -12,7 +12,7 @@ Twist = tuple[float, float, float]
 
 _FACES, _OFFSETS = (part.tolist() for part in inscribed(2, 6))
 _INNER = _OFFSETS[0]
-"""An omnidirectional base's speed and acceleration stay in polygons that reach this share of a limit."""
+"""An omnidirectional base stays within polygons that reach this share of each limit."""
 
 
 class Limits:

@@ -18,7 +18,7 @@ NOISE = 0.05, 0.05, 0.1
 
 
 class WheeledMotion(Motion):
-    """`velocity` is the twist to ramp from: the last output, not the measured one, which is late."""
+    """`velocity` is the twist to ramp from: the last output, as the measured one is late."""
 
     def __init__(self, config: Config) -> None:
         self.config = config

@@ -76,7 +76,7 @@ class Sweeps:
         return rows
 
     def lean(self, heading: Vector, target: float) -> float:
-        """From -1 to 1: how far to the left of `heading` the points in the way lie, seen from the middle."""
+        """From -1 to 1: how far left of `heading` the points in the way lie, from the middle."""
         ends = seen_after(self.points, self._braked, self._limits.sweep_time(self._braked))
         clearances = self._body.distance(ends)[0] - self.points[:, 2]
         units = ends / np.maximum(np.hypot(ends[:, 0], ends[:, 1]), ROUNDING)[:, None]
@@ -112,7 +112,7 @@ class Sweeps:
         return PointRows(A, b, clearance, np.array([worst]))
 
     def _linearised(self, points: Array, twist: Vector, share: float) -> tuple[Array, Array]:
-        """Minus the gradient in the twist of each clearance at that share of the sweep, and those."""
+        """At that share of the sweep: minus the clearances' gradients in the twist, and those."""
         vx, vy, wz = twist
         limits = self._limits
         time = share * limits.sweep_time(twist)

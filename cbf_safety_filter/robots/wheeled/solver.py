@@ -32,7 +32,7 @@ STEERING = 2.0
 SLIDING = 0.6
 """Speed that is given up goes with a turn away of this many rad/m, or this share sideways."""
 LEAN = 0.1, 0.3
-"""Steering sets in over this range of `Sweeps.lean`, so a wall that is met squarely is not steered at."""
+"""Steering sets in over this range of `Sweeps.lean`, so not at a wall that is met squarely."""
 
 MOST_CUTS = 3
 HALVINGS = 4

@@ -30,7 +30,11 @@ class Span(NamedTuple):
 
     def joined(self, other: 'Span') -> 'Span':
         """Both together."""
-        return Span(*map(min, self[:2], other[:2]), max(self.highest, other.highest))
+        return Span(
+            min(self.nearest, other.nearest),
+            min(self.lowest, other.lowest),
+            max(self.highest, other.highest),
+        )
 
 
 NOTHING_SEEN = Span(math.inf, math.inf, -math.inf)
@@ -112,6 +116,7 @@ def _columns(cloud: Cloud) -> list[tuple[int, int]]:
     if not fits or (cloud.height > 1 and cloud.row_step < row):
         raise ValueError(
             f'its {len(cloud.data)} bytes contradict its header: {cloud.height} rows of '
-            f'{cloud.width} points, with point_step {cloud.point_step} and row_step {cloud.row_step}'
+            f'{cloud.width} points, with point_step {cloud.point_step} and '
+            f'row_step {cloud.row_step}'
         )
     return [cloud.fields[name] for name in 'xyz']

@@ -1,0 +1,32 @@
+import unittest
+from contextlib import closing
+
+import pytest
+from launching import describe, require_launch
+
+require_launch()
+
+import launch_testing
+from rig import wait
+from wheeled_rig import WheeledRig
+
+from cbf_safety_filter import Status
+
+
+@pytest.mark.launch_test
+def generate_test_description():
+    return describe('wheeled_demo.launch.py', namespace='robot')
+
+
+class TestRunning(unittest.TestCase):
+    def test_the_careless_driver_crosses_the_room(self):
+        with closing(WheeledRig('/robot', odometry=False)) as rig:
+            wait(lambda: rig.statuses and rig.statuses[-1].position.x > 9.5, 120, 'the goal')
+            assert 0.02 < min(status.min_clearance for status in rig.statuses) < 0.15
+            assert {Status.NOMINAL, Status.ACTIVE_SET} <= {s.status for s in rig.statuses}
+
+
+@launch_testing.post_shutdown_test()
+class TestExit(unittest.TestCase):
+    def test_exit_codes(self, proc_info):
+        launch_testing.asserts.assertExitCodes(proc_info)
