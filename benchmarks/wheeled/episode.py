@@ -47,7 +47,7 @@ class Base(Protocol):
 def limited(twist: Vector, command: Vector, robot: Parameters) -> Vector:
     """The twist one TICK later, with each axis limited on its own, as in diff_drive_controller."""
     speeding, turning = robot['max_accel'] * TICK, robot['max_turn_accel'] * TICK
-    slowing = robot.get('max_decel', robot['max_accel']) * TICK
+    slowing = (robot.get('max_decel') or robot['max_accel']) * TICK
     vx, vy, wz = twist
     x, y, z = command
     return (

@@ -68,7 +68,8 @@ class PhysicalBase:
         mujoco.mj_forward(self._model, self._data)
         self._robot, self._hull = robot, self._model.geom('hull').id
         self._target: Vector = (0.0, 0.0, 0.0)
-        self.pose, self.twist = start, self._target
+        self.pose = start
+        self.twist: Vector = self._target
         self.touched = False
         """Whether MuJoCo has ever found the hull in contact."""
 

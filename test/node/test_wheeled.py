@@ -56,7 +56,7 @@ def test_markers_and_diagnostics_show_the_footprint_the_sweep_and_the_source(wor
 
     rig.node.create_subscription(MarkerArray, f'{NAME}/markers', note, 10)
     rig.command = 0.8, 0
-    wait(lambda: drawn >= {'footprint', 'braking_sweep', 'acting_points'}, what='the markers')
+    wait(lambda: drawn >= {'footprint', 'sweep', 'active_rows'}, what='the markers')
     _, values = rig.next_diagnostic('stuck')
     assert any('lidar' in key for key in values)
 
