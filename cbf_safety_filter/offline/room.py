@@ -29,16 +29,21 @@ class Lidar:
 
     def scan(self, pose: Vector) -> Array:
         """The ranges from (x, y, yaw)."""
-        angles = pose[2] + LAYOUT['angle_min'] + LAYOUT['angle_increment'] * np.arange(BEAMS)
-        starts = self._starts - complex(*pose[:2])
-        near = np.abs(starts) - np.abs(self._ways) < LAYOUT['range_max']
-        back = np.exp(-1j * angles)[:, None]
-        starts, ways = starts[near] * back, self._ways[near] * back  # each beam now runs along x
+        back, step = np.exp(-1j * (pose[2] + LAYOUT['angle_min'])), LAYOUT['angle_increment']
+        starts, ways = (self._starts - complex(*pose[:2])) * back, self._ways * back
+        # Each edge is tried only on the beams that lie between its ends.
+        spans = np.angle((starts + ways) * starts.conj()) / step
+        lowest = np.angle(starts) / step + np.minimum(spans, 0)
+        first = np.ceil(lowest - 1e-9).astype(int)
+        counts = np.floor(lowest + np.abs(spans) + 1e-9).astype(int) + 1 - first
+        edges = np.repeat(np.arange(len(starts)), counts)
+        beams = first[edges] + np.arange(len(edges)) - (counts.cumsum() - counts)[edges]
+        along = np.exp(-1j * step * beams)
+        starts, ways = starts[edges] * along, ways[edges] * along  # each beam now runs along x
+        ranges = np.full(BEAMS, np.inf)
         with np.errstate(all='ignore'):
-            shares = -starts.imag / ways.imag
-            ranges = starts.real + shares * ways.real
-        ranges = np.where((shares >= 0) & (shares <= 1) & (ranges > 0), ranges, np.inf)
-        return np.asarray(ranges.min(axis=1, initial=np.inf) + self._rng.normal(0, NOISE, BEAMS))
+            np.fmin.at(ranges, beams % BEAMS, starts.real - starts.imag / ways.imag * ways.real)
+        return ranges + self._rng.normal(0, NOISE, BEAMS)
 
 
 def careless(pose: Vector, goal: Vector, speed: float) -> tuple[float, float, float]:

@@ -58,13 +58,14 @@ def test_markers_and_diagnostics_show_the_footprint_the_sweep_and_the_source(wor
     rig.command = 0.8, 0
     wait(lambda: drawn >= {'footprint', 'sweep', 'active_rows'}, what='the markers')
     _, values = rig.next_diagnostic('stuck')
-    assert any('lidar' in key for key in values)
+    assert float(values['scan rate (Hz)']) > 0
 
 
 def test_a_longer_footprint_applies_while_active(world):
     world.wheeled_filter()
     rig = world.wheeled_rig()
-    rig.next_status(Status.STALE_COMMAND)
+    rig.command = 0, 0
+    rig.next_status(Status.NOMINAL)
     assert rig.set({'footprint': [0.6, 0.15, -0.2, 0.15, -0.2, -0.15, 0.6, -0.15]}).successful
     rig.command = 0.8, 0
     rig.next_status(lambda status: status.stuck)
