@@ -148,7 +148,7 @@ static void waive(step *t, const double *wish)
     double pace = speed_of(wish) + fabs(wish[2]) * t->s->reach;
     cbf_arc arc = make_arc(wish, sweep_time(t->s, wish) + BEYOND / larger(pace, 1e-3));
     for (point_row *row = t->rows; row < t->rows + t->row_count; row++) {
-        double allowed = smaller(row->clearance, t->floor);
+        double allowed = smaller(row->clearance, t->s->passing * t->s->margin);
         if (dot(row->a, wish, 3) <= row->b || allowed <= 0) continue;
         double least = nearest_approach(&t->problem->body, &arc, row->point->at, NULL) - row->point->radius;
         if (least >= allowed - ROUNDING) row->b = dot(row->a, wish, 3) + ROUNDING;

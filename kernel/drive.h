@@ -12,8 +12,8 @@
 
 /* Python fills these by name. */
 #define CBF_DRIVE_SETTINGS                                                                        \
-    sideways, braking, turn_accel, hold, radius, reach, margin, tolerance, squeeze, turn_length,  \
-    steering, least_lean, full_lean
+    sideways, braking, turn_accel, hold, radius, reach, margin, tolerance, squeeze, passing,      \
+    turn_length, steering, least_lean, full_lean
 
 typedef struct {
     double CBF_DRIVE_SETTINGS;

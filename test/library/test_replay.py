@@ -1,5 +1,6 @@
 import math
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -24,12 +25,12 @@ ANGLES = np.linspace(-math.pi, math.pi, 180, endpoint=False)
 
 def drive(make, wall, ahead):
     """Four seconds at 0.4 m/s toward a wall at x = `wall`, with stamps `ahead` of the recorder."""
-    vector = lambda x=0.0: make('geometry_msgs/Vector3', x=x, y=0.0, z=0.0)
-    twist = make('geometry_msgs/Twist', linear=vector(0.4), angular=vector())
+    vector = partial(make, 'geometry_msgs/Vector3', y=0.0, z=0.0)
+    twist = make('geometry_msgs/Twist', linear=vector(x=0.4), angular=vector(x=0.0))
     for t in np.arange(0, 4, 0.05).tolist():
         sec, nanosec = divmod(round((100 + t + ahead) * 1e9), 10**9)
         stamp = make('builtin_interfaces/Time', sec=sec, nanosec=nanosec)
-        header = lambda frame, at=stamp: make('std_msgs/Header', seq=0, stamp=at, frame_id=frame)
+        header = partial(make, 'std_msgs/Header', seq=0, stamp=stamp)
         pose = make(
             'geometry_msgs/Pose',
             position=make('geometry_msgs/Point', x=0.4 * t, y=0.0, z=0.0),
@@ -37,14 +38,14 @@ def drive(make, wall, ahead):
         )
         odometry = make(
             'nav_msgs/Odometry',
-            header=header('odom'),
+            header=header(frame_id='odom'),
             child_frame_id='base_link',
             pose=make('geometry_msgs/PoseWithCovariance', pose=pose, covariance=np.zeros(36)),
             twist=make('geometry_msgs/TwistWithCovariance', twist=twist, covariance=np.zeros(36)),
         )
         scan = make(
             'sensor_msgs/LaserScan',
-            header=header('laser'),
+            header=header(frame_id='laser'),
             **{'angle_min': ANGLES[0], 'angle_max': ANGLES[-1], 'angle_increment': math.pi / 90},
             **{'time_increment': 0.0, 'scan_time': 0.05, 'range_min': 0.05, 'range_max': 8.0},
             ranges=((wall - 0.4 * t) / np.maximum(np.cos(ANGLES), 1e-9)).astype('f4'),

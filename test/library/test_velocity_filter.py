@@ -100,6 +100,7 @@ def test_the_wall_the_door_and_the_slide():
     assert manners.door(JACKAL, 0.8, 0.25)
     for model in 'differential', 'disc', 'omnidirectional':
         assert manners.slide({**JACKAL, **MODELS[model]}, 45) > 2.5
+    assert min(manners.slide(JACKAL, degrees) for degrees in (15, 30, 60, 75)) > 3
 
 
 def test_without_steering_it_only_slows_along_the_arc():

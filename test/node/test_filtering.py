@@ -110,6 +110,8 @@ def test_a_burst_does_not_queue_or_starve_the_odometry(world):
     for i in range(1, 20_001):
         message.accel.linear.y = i / 20_000
         rig.commands.publish(message)
+    # A best-effort input may lose any one message of a burst, so the last is repeated.
+    rig.command = 0, 1
     rig.next_status(lambda m: m.nominal.y == 1)
     answered = rig.statuses[start:]
     assert {m.status for m in answered} == {Status.NOMINAL}

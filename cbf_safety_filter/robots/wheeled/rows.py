@@ -61,8 +61,8 @@ class Sweeps:
             A[wanted], (A @ twist + spare)[wanted], clearances[wanted], wanted.nonzero()[0]
         )
 
-    def waived(self, rows: PointRows, wish: Vector, floor: float) -> PointRows:
-        """The rows, moved out to admit a twist whose arc misses their points.
+    def waived(self, rows: PointRows, wish: Vector, room: float) -> PointRows:
+        """The rows, moved out to admit a twist whose arc misses their points by `room`.
 
         A linear row cannot tell a point that a corner will pass from one that it will hit.
         """
@@ -70,7 +70,7 @@ class Sweeps:
         against = np.flatnonzero(rows.A @ wish > rows.b)
         points, duration = self.points[rows.points[against]], self._limits.sweep_time(wish)
         least = nearest_approach(self._body, points, wish, duration + BEYOND / max(pace, 1e-3))[0]
-        allowed = np.minimum(rows.clearances[against], floor)
+        allowed = np.minimum(rows.clearances[against], room)
         missed = against[(allowed > 0) & (least - points[:, 2] >= allowed - ROUNDING)]
         rows.b[missed] = rows.A[missed] @ wish + ROUNDING
         return rows

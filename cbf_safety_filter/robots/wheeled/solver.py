@@ -25,6 +25,9 @@ TOLERANCE = 0.04
 """Rows aim at the margin; an answer may come nearer by this share of it."""
 SQUEEZE = 0.7
 """Once one point is inside the margin, others may come as near, down to this share of it."""
+PASSING = 1.3
+"""A point that the command misses by this many margins needs no steering. With less, a robot would
+edge up to a wall until the sensor's noise holds it there."""
 
 TURN_LENGTH = 0.8
 """A change of wz counts like one of vx that is this many metres times as large."""
@@ -71,6 +74,7 @@ class Solver:
                 margin=self._margin,
                 tolerance=TOLERANCE,
                 squeeze=SQUEEZE,
+                passing=PASSING,
                 turn_length=TURN_LENGTH,
                 steering=self._steering,
                 least_lean=LEAN[0],
@@ -97,7 +101,8 @@ class Solver:
 
         shear = self._shear(problem, 0.0)
         wish = self._project(problem, NO_ROWS, shear, least).u.tolist()
-        rows = sweeps.waived(sweeps.rows(target, problem.gain, problem.span), wish, floor)
+        rows = sweeps.rows(target, problem.gain, problem.span)
+        rows = sweeps.waived(rows, wish, PASSING * self._margin)
         result = self._project(problem, rows, shear, least)
         if self._steering and result.multipliers[: len(rows.b)].any() and any(problem.command[:2]):
             lean = sweeps.lean(_heading(problem.command), target)
