@@ -21,7 +21,7 @@ from scenes import ROOT, limited, write
 from tf2_ros import TransformBroadcaster
 
 FILES = ROOT / 'test' / 'data' / 'nav2'
-POST = {'type': 'circle', 'center': [1.5, 0.25], 'radius': 0.15}
+POST = {'type': 'circle', 'center': [1.5, 0.34], 'radius': 0.15}
 SUCCEEDED = 4
 
 
