@@ -1,7 +1,7 @@
 """Replays public recordings of robots that were driven without trouble, and draws what was read.
 
 The folder holds scans/turtlebot3_jazzy, scans/three_lidars.bag, scans/fr079.clf.bz2, clouds/ and
-maps/; docs/sensors.md says where each comes from.
+maps/. They are not shipped here.
 """
 
 import argparse
@@ -137,7 +137,7 @@ def stills(folder: Path) -> Iterator[tuple[str, Array]]:
 
 
 def main() -> None:
-    """Print the table of docs/sensors.md."""
+    """Print how often each robot would have been slowed."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('folder', type=Path)
     parser.add_argument('pictures', type=Path, help='a folder for the pictures and the findings')
