@@ -152,6 +152,9 @@ class Rig:
         now = self.clock()
         self._advance(now)
         self.path.append(self.p)
+        self._publish(now)
+
+    def _publish(self, now):
         if self.odometry:
             message = Odometry(child_frame_id='base_link')
             self.stamp(message.header, now)

@@ -58,11 +58,7 @@ class WheeledRig(Rig):
         self.v = self.u = np.array([twist.linear.x, twist.linear.y, twist.angular.z])
         self.safe.append(message)
 
-    def _tick(self):
-        self.on_tick(self)
-        now = self.clock()
-        self._advance(now)
-        self.path.append(self.p)
+    def _publish(self, now):
         if self.odometry:
             self._publish_odometry(now)
         if self._scans and self.scanning and len(self.path) % 4 == 0:

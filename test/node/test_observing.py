@@ -77,18 +77,14 @@ def test_the_rqt_layout_follows_the_namespace_and_the_rows():
         assert f"'/a/status/{field}'" in text
 
 
-def test_report_reads_a_recording_of_the_node(world, capsys):
+def reports(world, rig, capsys):
+    """What cbf-filter says of the rig's statuses so far, in each storage format."""
     rosbag2 = pytest.importorskip('rosbags.rosbag2', reason='the bag extra is not installed')
     from cbf_safety_filter.offline.bag import INFO, STATUS, typestore
 
-    world.filter(file=PAPER)
-    rig, infos = world.rig(), []
+    infos = []
     rig.node.create_subscription(FilterInfo, f'{NAME}/info', infos.append, LATCHED)
-    rig.frozen = True
-    for rig.command, status in ((1, 0), 0), ((8, 0), 1), ((float('nan'), 0), 6), ((1, 0), 0):
-        rig.next_status(Status(status))
     topics = [(INFO, 'info', wait(lambda: infos)), (STATUS, 'status', list(rig.statuses))]
-
     for storage in rosbag2.StoragePlugin:
         bag = world.folder / storage.name
         with rosbag2.Writer(bag, version=8, storage_plugin=storage) as writer:
@@ -97,6 +93,24 @@ def test_report_reads_a_recording_of_the_node(world, capsys):
                 for message in messages:
                     writer.write(connection, time.time_ns(), serialize_message(message))
         assert main(['report', str(bag), '--plot', str(bag / 'figures')]) == 0
-        text = capsys.readouterr().out
-        assert all(part in text for part in ('obstacle_1 (', 'INVALID_INPUT: an input was'))
         assert len(list((bag / 'figures').iterdir())) == 3
+        yield capsys.readouterr().out
+
+
+def test_report_reads_a_recording_of_a_wheeled_robot(world, capsys):
+    world.wheeled_filter()
+    rig = world.wheeled_rig()
+    rig.command = 0.8, 0
+    rig.wait_until_held()
+    for text in reports(world, rig, capsys):
+        assert 'nearest' in text and 'max_accel' in text
+
+
+def test_report_reads_a_recording_of_the_node(world, capsys):
+    world.filter(file=PAPER)
+    rig = world.rig()
+    rig.frozen = True
+    for rig.command, status in ((1, 0), 0), ((8, 0), 1), ((float('nan'), 0), 6), ((1, 0), 0):
+        rig.next_status(Status(status))
+    for text in reports(world, rig, capsys):
+        assert all(part in text for part in ('obstacle_1 (', 'INVALID_INPUT: an input was'))

@@ -80,9 +80,10 @@ class Observer:
             # Something else may have stopped the robot; a push that is still there will show again.
             if seen.time - self._moved > FROZEN and not self._balanced:
                 self.push = _toward(self.push, -math.expm1(-elapsed / FROZEN), self._zero)
-        elif math.dist(velocity, v) > SURPRISE + 100 * seen.noise and math.dist(
-            position, p
-        ) > math.dist(position, [x + elapsed * w for x, w in zip(earlier, velocity, strict=True)]):
+        elif math.dist(velocity, v) > SURPRISE + 100 * seen.noise and (
+            math.dist(position, p)
+            > math.dist(position, [x + elapsed * w for x, w in zip(earlier, velocity, strict=True)])
+        ):
             self.position, self.velocity = position, velocity
         else:
             rate = min(

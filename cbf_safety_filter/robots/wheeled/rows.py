@@ -80,9 +80,8 @@ class Sweeps:
         ends = seen_after(self.points, self._braked, self._limits.sweep_time(self._braked))
         clearances = self._body.distance(ends)[0] - self.points[:, 2]
         units = ends / np.maximum(np.hypot(ends[:, 0], ends[:, 1]), ROUNDING)[:, None]
-        weights = (1 - (clearances - target) / NOSE_DEPTH).clip(0, 1) ** 2 * (units @ heading).clip(
-            min=0
-        )
+        nearness = (1 - (clearances - target) / NOSE_DEPTH).clip(0, 1)
+        weights = nearness**2 * (units @ heading).clip(min=0)
         return float(weights @ (units @ (-heading[1], heading[0])) / max(weights.sum(), ROUNDING))
 
     def objection(self, twist: Vector, floor: float, target: float) -> PointRows | None:
