@@ -143,12 +143,18 @@ static void build_rows(step *t)
     }
 }
 
-static void waive(step *t, const double *wish)
+static int only_slowed(const step *t, const double *wish, const double *twist)
+{
+    double lost = speed_of(wish) - speed_of(twist);
+    return fabs(twist[1] - wish[1]) + fabs(twist[2] - wish[2]) < t->s->least_swerve * lost - ROUNDING;
+}
+
+static void waive(step *t, const double *wish, double room)
 {
     double pace = speed_of(wish) + fabs(wish[2]) * t->s->reach;
     cbf_arc arc = make_arc(wish, sweep_time(t->s, wish) + BEYOND / larger(pace, 1e-3));
     for (point_row *row = t->rows; row < t->rows + t->row_count; row++) {
-        double allowed = smaller(row->clearance, t->s->passing * t->s->margin);
+        double allowed = smaller(row->clearance, room);
         if (dot(row->a, wish, 3) <= row->b || allowed <= 0) continue;
         double least = nearest_approach(&t->problem->body, &arc, row->point->at, NULL) - row->point->radius;
         if (least >= allowed - ROUNDING) row->b = dot(row->a, wish, 3) + ROUNDING;
@@ -309,9 +315,10 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
     vec2 heading = speed > 0 ? (vec2){p->command[0] / speed, p->command[1] / speed} : (vec2){1, 0};
     cbf_status status = project(&t, heading, 0, out->u);
     if (status == CBF_DECLINED) return status;
+    const double wish[] = {out->u[0], out->u[1], out->u[2]};
     build_rows(&t);
     if (t.row_count) {
-        waive(&t, out->u);
+        waive(&t, wish, s->passing * s->margin);
         if ((status = project(&t, heading, 0, out->u)) == CBF_DECLINED) return status;
     }
     int held = 0;
@@ -320,6 +327,10 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
         double side = lean(&t, heading), share = (fabs(side) - s->least_lean) / (s->full_lean - s->least_lean);
         amount = copysign(s->steering * smaller(larger(share, 0), 1), side);
         if (amount != 0) status = project(&t, heading, amount, out->u);
+    }
+    if (status != CBF_DECLINED && only_slowed(&t, wish, out->u)) {
+        waive(&t, wish, t.floor);
+        status = project(&t, heading, amount, out->u);
     }
     for (int cuts = 0; status != CBF_DECLINED && !is_braked(&t, out->u, 0); cuts++) {
         int verdict = object(&t, out->u, cuts < CBF_MOST_CUTS ? t.rows + t.row_count : NULL);

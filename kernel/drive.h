@@ -13,7 +13,7 @@
 /* Python fills these by name. */
 #define CBF_DRIVE_SETTINGS                                                                        \
     sideways, braking, turn_accel, hold, radius, reach, margin, tolerance, squeeze, passing,      \
-    turn_length, steering, least_lean, full_lean
+    least_swerve, turn_length, steering, least_lean, full_lean
 
 typedef struct {
     double CBF_DRIVE_SETTINGS;

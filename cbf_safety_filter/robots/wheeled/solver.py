@@ -18,7 +18,7 @@ from ...projection import project
 from ...world.obstacles import FAR
 from ..step_result import SLOTS, Rows, StepResult, folded, step_result
 from .limits import Limits, Row
-from .rows import NO_ROWS, PointRows, Sweeps
+from .rows import NO_ROWS, ROUNDING, PointRows, Sweeps
 
 LEAST_MARGIN = 1e-3
 TOLERANCE = 0.04
@@ -28,6 +28,8 @@ SQUEEZE = 0.7
 PASSING = 1.3
 """A point that the command misses by this many margins needs no steering. With less, a robot would
 edge up to a wall until the sensor's noise holds it there."""
+LEAST_SWERVE = 0.5
+"""A robot that turns by less than this many rad/m for the speed that it gives up is only slowed."""
 
 TURN_LENGTH = 0.8
 """A change of wz counts like one of vx that is this many metres times as large."""
@@ -75,6 +77,7 @@ class Solver:
                 tolerance=TOLERANCE,
                 squeeze=SQUEEZE,
                 passing=PASSING,
+                least_swerve=LEAST_SWERVE,
                 turn_length=TURN_LENGTH,
                 steering=self._steering,
                 least_lean=LEAN[0],
@@ -108,6 +111,9 @@ class Solver:
             lean = sweeps.lean(_heading(problem.command), target)
             share = min(max((abs(lean) - LEAN[0]) / (LEAN[1] - LEAN[0]), 0), 1)
             shear = self._shear(problem, math.copysign(self._steering * share, lean))
+            result = self._project(problem, rows, shear, least)
+        if _only_slowed(wish, result.u.tolist()):  # there is no room to turn away: pass closer
+            rows = sweeps.waived(rows, wish, floor)
             result = self._project(problem, rows, shear, least)
         for cuts in range(MOST_CUTS + 1):
             objection = (
@@ -180,6 +186,11 @@ class Solver:
 def _heading(twist: Vector) -> tuple[float, float]:
     speed = math.hypot(twist[0], twist[1])
     return twist[0] / speed, twist[1] / speed
+
+
+def _only_slowed(wish: Vector, twist: Vector) -> bool:
+    lost = math.hypot(wish[0], wish[1]) - math.hypot(twist[0], twist[1])
+    return abs(twist[1] - wish[1]) + abs(twist[2] - wish[2]) < LEAST_SWERVE * lost - ROUNDING
 
 
 def _is(twist: Array, other: Vector) -> bool:
