@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
@@ -63,6 +64,7 @@ def world(tmp_path, monkeypatch):
     from cbf_safety_filter.ros.isolation import isolate
 
     isolate()
+    gc.freeze()  # a full collection of what earlier tests left would stall the simulated robot
     monkeypatch.setenv('ROS_LOG_DIR', str(tmp_path))
     with ExitStack() as stack:
         yield World(tmp_path, stack)
