@@ -59,7 +59,9 @@ class Bench:
             for i in range(obstacles)
         }
         limits = {'max_accel': 2, 'max_speed': 1.5, 'control_period': PERIOD, 'autostart': True}
-        world = {**limits, 'obstacles': circles, 'command_timeout': 3600, **changes}
+        # A pause of the driver's own must not make the filter brake and fall silent.
+        patient = dict.fromkeys(['command_timeout', 'odom_timeout', 'obstacle_timeout'], 3600)
+        world = {**limits, **patient, 'obstacles': circles, **changes}
         (file := folder / 'world.yaml').write_text(json.dumps({'/**': {'ros__parameters': world}}))
         self.clock, self.simulated = SteppedClock(folder), 'use_sim_time' in changes
         executable = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME, 'safety_filter_node')
@@ -208,7 +210,9 @@ def main() -> None:
             sleeper = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
             del bench.sent[:-1]
             bench.run(seconds, load)
-            longest = np.diff([*bench.sent, max(bench.sent[-1], time.monotonic() - PERIOD)]).max()
+            end = time.monotonic()
+            bench.run(1, lambda _: None)  # hear the outputs that are still queued
+            longest = np.diff([*bench.sent, max(bench.sent[-1], end)]).max()
             answered = sum(future.done() for future in futures) if futures else ''
             periods = f'{longest / PERIOD:.2f}' + ', MISSED' * bool(longest > 2 * PERIOD)
             row(title, answered, 1e3 * longest, periods, longest / float(sleeper.communicate()[0]))

@@ -76,13 +76,17 @@ def main() -> None:
     columns = 'episodes', 'collided', 'infeasible steps (%)', 'least clearance (mm)'
 
     with Pool(options.jobs) as pool:
-        heading('robot', *columns, 'top speed / max_speed')
+        heading('robot', *columns, 'top speed / max_speed', 'nearest seed')
         for condition, (label, share) in CONDITIONS.items():
             if condition in wanted:
                 seeds = range(max(round(options.episodes * share), 1))
                 verdicts = pool.map(partial(episode, condition, barn=barn), seeds, 500)
                 assert column(verdicts, 'accel').max() <= 1 + 1e-9 * (condition == 'clamped')
-                row(label, *tally(verdicts), f'{column(verdicts, "speed").max():.3f}')
+                top_speed, clearances = (
+                    column(verdicts, 'speed').max(),
+                    column(verdicts, 'clearance'),
+                )
+                row(label, *tally(verdicts), f'{top_speed:.3f}', clearances.argmin())
 
         if barn and 'follower' in wanted:
             heading('BARN follower', *columns, 'reached the goal', 'median time (s)')

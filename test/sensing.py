@@ -68,7 +68,9 @@ class Bench:
 
     @property
     def points(self):
-        return np.concatenate([np.empty((0, 4)), *self.supervisor.robot.surroundings.points])[:, :3]
+        """What was seen, without the guesses."""
+        memories = self.supervisor.robot.surroundings.memories.values()
+        return np.concatenate([np.empty((0, 4)), *(each.points for each in memories)])[:, :3]
 
     def top_speed(self, degrees=0):
         return self.supervisor.robot.top_speed(math.radians(degrees))

@@ -135,7 +135,8 @@ class Sensing:
         assert isinstance(sensor, Sensor)
         learnt = before.memories[name].learnt if name in before.memories else None
         mount, start, end = places
-        scene = Scene(mount, start, end, robot.body, self._config.dimension, learnt)
+        swerve_range = robot.horizon() if self._config.is_wheeled else 0.0
+        scene = Scene(mount, start, end, robot.body, self._config.dimension, learnt, swerve_range)
         peers = [
             other
             for other, source in self._sources.items()

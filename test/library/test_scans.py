@@ -57,7 +57,7 @@ def test_minus_infinity_is_something_too_near_to_measure():
     bench.tick()
     assert bench.step(-0.1).result.u[0] < 0
     bench.give(scan(range_min=0.6))
-    assert not len(bench.points)
+    assert not bench.supervisor.robot.surroundings.points
 
 
 @pytest.mark.parametrize(

@@ -94,6 +94,16 @@ def test_a_box_is_kept_from_swinging_its_corner_into_a_post_but_may_turn_the_oth
     assert drive(post, (0, 0, -1), 1.2)[0].pose[2] < -0.6
 
 
+@pytest.mark.parametrize('degrees', [170, 200, 230])
+def test_it_rounds_a_corner_no_faster_than_it_can_stop_for_what_is_hidden_there(degrees):
+    angle = math.radians(degrees)
+    post = 1.5 * math.sin(angle), 1.5 - 1.5 * math.cos(angle)
+    world = Cylinders.of([[0, 1.5], post], np.array([1.15, 0.05]))
+    base, outcome, _ = drive(world, (1.5, 0, 1), 9, max_decel=0.4, steer=False)
+    assert outcome.judge(world, JACKAL)['clearance'] > 0.02
+    assert math.dist(base.pose[:2], post) < 0.4
+
+
 def test_the_wall_the_door_and_the_slide():
     assert manners.last_stretch(JACKAL) < 1.15
     assert manners.door(JACKAL, 0.5, 0.0)

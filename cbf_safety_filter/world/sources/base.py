@@ -37,6 +37,8 @@ class Scene(NamedTuple):
     dimension: int = 2
     learnt: Any = None
     """What the source's last view found out about the sensor."""
+    swerve_range: float = 0.0
+    """Within this distance, in m, the robot's way to a stop may bend behind an obstacle."""
 
 
 class View(NamedTuple):
@@ -48,7 +50,7 @@ class View(NamedTuple):
     replaces: Callable[[Array], Array] | None = None
     """Which remembered points it sees again or sees past. None replaces all of its source's."""
     guesses: Array = NO_POINTS
-    """Points for what is too near to be placed. They are not remembered."""
+    """Points for what is hidden, or too near to be placed. They are not remembered."""
     learnt: Any = None
 
 

@@ -18,6 +18,8 @@ SAME_PLANE = 0.05
 """A scan says nothing of points further than this from its plane, in m."""
 GAP = 4
 """Beams that say nothing leave a direction covered if others, this many sectors off, do."""
+SHADOW = 0.1 * np.arange(1, 21)
+"""The edge of a shadow is lined with points this far behind the return that casts it, in m."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,18 +60,25 @@ class ScanSource(Sensor):
             kept &= points[:, 2] >= self.min_height
         if self.max_height is not None:
             kept &= points[:, 2] <= self.max_height
-        points, share = points[kept], beams[kept, None] / max(count - 1, 1)
+        clear_to = np.where(free, message.range_max, np.where(hit, ranges, 0.0))
+        seen = beams[kept]
+        edges, hidden = _shadow_edges(seen, clear_to, scene.swerve_range)
+        points = np.concatenate(
+            [points[kept], hidden[:, None] * directions[edges] + scene.mount.translation]
+        )
+        share = np.concatenate([seen, edges])[:, None] / max(count - 1, 1)
         placed = scene.start.points(points)
         if scene.end != scene.start:
             placed += share * (scene.end.points(points) - placed)
 
-        clear_to = np.where(free, message.range_max, np.where(hit, ranges, 0.0))
+        placed = with_radius(placed)
+        too_near = self.too_near(directions[np.isneginf(ranges)], message.range_min, scene)
         flatness = math.hypot(*directions[count // 2, :2])
         return View(
-            with_radius(placed),
+            placed[: len(seen)],
             reach_of(_sectors(directions, free | hit), message.range_max * flatness, scene),
             partial(_seen_past, message, clear_to, scene),
-            self.too_near(directions[np.isneginf(ranges)], message.range_min, scene),
+            np.concatenate([placed[len(seen) :], too_near]),
         )
 
 
@@ -88,6 +97,19 @@ def check(scan: Scan) -> None:
     if scan.angle_max is not None and step and (scan.angle_max - scan.angle_min) / step > 2 * count:
         implied = (scan.angle_max - scan.angle_min) / step + 1
         raise ValueError(f'it has {count} ranges where its angles imply {implied:.0f}')
+
+
+def _shadow_edges(beams: Array, clear_to: Array, furthest: float) -> tuple[Array, Array]:
+    """Beams and ranges along the edges of the shadows that those beams' returns cast.
+
+    A way to a stop that bends behind an obstacle would meet what is hidden there too late.
+    """
+    beside = np.maximum(clear_to[beams - 1], clear_to[(beams + 1) % len(clear_to)])
+    ends = np.minimum(beside, furthest)
+    casting = ends > clear_to[beams] + SHADOW[0]
+    ranges = clear_to[beams[casting], None] + SHADOW
+    lining = ranges < ends[casting, None]
+    return beams[casting][lining.nonzero()[0]], ranges[lining]
 
 
 def _company(ranges: Array) -> Array:
