@@ -4,6 +4,7 @@ import math
 import os
 import re
 import signal
+import time
 
 import pytest
 from launching import require_launch
@@ -86,6 +87,7 @@ def test_the_manager_runs_the_lifecycle_and_notices_a_death(world):
     for command in 'PAUSE', 'RESUME', 'RESET', 'STARTUP':
         assert stack.manage(command), command
     pid = re.search(r'safety_filter_node-\d+\]: process started with pid \[(\d+)', stack.launch.log)
+    time.sleep(1)  # bondcpp starts to time a bond only at its second heartbeat
     os.kill(int(pid[1]), signal.SIGSTOP)
     stack.launch.wait_for_log('SERVER collision_monitor IS DOWN')
 
