@@ -1,7 +1,6 @@
 """Counts collisions, infeasible steps and exceeded limits over seeded closed-loop episodes."""
 
 import argparse
-import json
 from collections.abc import Sequence
 from functools import partial
 from multiprocessing import Pool
@@ -14,7 +13,7 @@ from .episodes import run, run_jittered
 from .judge import Parameters
 from .rough import as_advised, run_rough
 from .timing import heading, row
-from .worlds import BARN_ROBOT, barn_route, barn_world, follower, scenario
+from .worlds import BARN_ROBOT, barn_records, barn_route, barn_world, follower, scenario
 
 DURATION = 15.0
 
@@ -71,7 +70,7 @@ def main() -> None:
     parser.add_argument('--only', nargs='+', choices=[*CONDITIONS, 'follower', 'moving'])
     parser.add_argument('--jobs', type=int, help='processes (default: one for each core)')
     options = parser.parse_args()
-    barn = list(map(json.loads, options.barn.read_text().splitlines())) if options.barn else []
+    barn = barn_records(options.barn) if options.barn else []
     wanted = options.only or [*CONDITIONS, 'follower', 'moving']
     columns = 'episodes', 'collided', 'infeasible steps (%)', 'least clearance (mm)'
 

@@ -1,7 +1,6 @@
 """The library against DAQP, quadprog, OSQP and cbfpy, interleaved, with the answers compared."""
 
 import argparse
-import json
 import tempfile
 import time
 from collections.abc import Iterator
@@ -21,7 +20,7 @@ from .episodes import run
 from .judge import Parameters
 from .peers import Problem
 from .timing import Contestant, against, heading, race, row, slowest_call
-from .worlds import BARN_ROBOT, barn_route, barn_world, follower
+from .worlds import BARN_ROBOT, barn_records, barn_route, barn_world, follower
 
 
 def paper_run() -> tuple[list[Problem], list[Problem]]:
@@ -216,8 +215,8 @@ def main() -> None:
     heading('world', 'ours (us)', 'worst step (us)', *peer_columns, 'largest differences')
     steps("the paper's scene", load(shared_file(PAPER_SCENE)).as_parameters(), states)
     if options.barn:
-        lines = options.barn.read_text().splitlines()
-        world, states = barn_states(json.loads(lines[len(lines) // 2]))
+        records = barn_records(options.barn)
+        world, states = barn_states(records[len(records) // 2])
         steps(f'BARN, {len(world["obstacles"])} circles', world, states)
 
 

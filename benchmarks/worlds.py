@@ -1,7 +1,10 @@
 """Seeded worlds, robots and planners for the safety benchmark."""
 
+import json
 import math
+from functools import cache
 from itertools import repeat
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
@@ -78,6 +81,12 @@ def barn_world(record: Parameters) -> Parameters:
         {'type': 'circle', 'center': c, 'radius': record['radius']} for c in record['centers']
     ]
     return {'obstacles': {f'o{i}': circle for i, circle in enumerate(circles)}}
+
+
+@cache
+def barn_records(path: Path) -> list[Parameters]:
+    """BARN's worlds."""
+    return list(map(json.loads, path.read_text().splitlines()))
 
 
 def barn_route(record: Parameters) -> Array:

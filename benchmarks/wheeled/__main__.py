@@ -1,7 +1,6 @@
 """Counts collisions of wheeled robots over seeded episodes, and measures their manners."""
 
 import argparse
-import json
 import math
 from collections.abc import Sequence
 from functools import cache, partial
@@ -15,7 +14,7 @@ from cbf_safety_filter.basics.vectors import Array
 from ..judge import Parameters
 from ..safety import column
 from ..timing import heading, row
-from ..worlds import barn_route
+from ..worlds import barn_records, barn_route
 from .episode import JACKAL, Base, KinematicBase, run
 from .manners import door, last_stretch, slide
 from .scenarios import follower, free_start, random_robot, reckless
@@ -24,12 +23,6 @@ from .world import Cylinders, from_map
 DURATION = 10.0
 LARGE = {'footprint': [[0.254, 0.215], [-0.254, 0.215], [-0.254, -0.215], [0.254, -0.215]]}
 PARTS = 'reckless', 'physics', 'manners', 'follower'
-
-
-@cache
-def barn_records(path: Path) -> list[Parameters]:
-    """BARN's worlds."""
-    return list(map(json.loads, path.read_text().splitlines()))
 
 
 @cache

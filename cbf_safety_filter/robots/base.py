@@ -58,6 +58,10 @@ class Motion(ABC):
     position: Vector
     velocity: Vector
 
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.reset()
+
     @abstractmethod
     def reset(self) -> None:
         """Forget the state and all commands."""

@@ -135,7 +135,8 @@ class Sensing:
         assert isinstance(sensor, Sensor)
         learnt = before.memories[name].learnt if name in before.memories else None
         mount, start, end = places
-        swerve_range = robot.horizon() if self._config.is_wheeled else 0.0
+        horizon = robot.horizon()
+        swerve_range = horizon if self._config.is_wheeled else 0.0
         scene = Scene(mount, start, end, robot.body, self._config.dimension, learnt, swerve_range)
         peers = [
             other
@@ -143,7 +144,7 @@ class Sensing:
             if heights_known and other != name and type(source) is type(sensor) is ScanSource
         ]
         self._corrections = []
-        return Job(name, time, sensor, message, scene, before, robot.horizon(), peers)
+        return Job(name, time, sensor, message, scene, before, horizon, peers)
 
     def finish(self, now: float, job: Job, after: Surroundings) -> None:
         """Put the result of a job into force."""

@@ -4,7 +4,6 @@ import math
 
 from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector, padded, shortened
-from ...config import Config
 from ...geometry.transform import Transform
 from ..base import Motion, Unrest
 from ..measurement import Measurement
@@ -24,10 +23,6 @@ SLOWEST_TURN = 0.02
 
 class AcceleratedMotion(Motion):
     """Beside the state on which rows are built, it keeps the observer's, on which it brakes."""
-
-    def __init__(self, config: Config) -> None:
-        self.config = config
-        self.reset()
 
     def reset(self) -> None:
         self.known = self.blind = False

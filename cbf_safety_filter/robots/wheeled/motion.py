@@ -5,7 +5,6 @@ from collections import deque
 
 from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector
-from ...config import Config
 from ...geometry.arcs import pose_after
 from ...geometry.rotation import yaw_of
 from ...geometry.transform import Transform
@@ -19,10 +18,6 @@ NOISE = 0.05, 0.05, 0.1
 
 class WheeledMotion(Motion):
     """`velocity` is the twist to ramp from: the last output, as the measured one is late."""
-
-    def __init__(self, config: Config) -> None:
-        self.config = config
-        self.reset()
 
     def reset(self) -> None:
         self.known = self.blind = False
