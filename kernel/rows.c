@@ -7,6 +7,7 @@
 #define SKIN 1e-4
 #define OFF_CENTRE 0.02
 #define NOISE_BAND 0.3
+#define BATCH 64
 
 /* Signed distance from a piece's core, and the direction in which it grows. */
 typedef struct {
@@ -197,6 +198,16 @@ static double recovering(const cbf_settings *s, const cbf_state *state, const st
     return least + state->effort * (smaller(larger(wanted + outward, strongest), least) - least);
 }
 
+/* The row that keeps the tip, which is `spare` above a plane, from crossing it. Returns its bound. */
+INLINE double plane_row(const cbf_settings *s, const stopping_terms *terms, const double *normal,
+                        const double *v, double spare, double *a, int m)
+{
+    double opening = dot(normal, v, m);
+    for (int j = 0; j < m; j++) a[j] = -normal[j] - opening * terms->steering * v[j];
+    double smooth = spare * (1 / s->fade) + terms->loss * larger(opening, 0);
+    return (opening + smaller(smooth, spare * (1 / s->hold) - terms->loss * larger(-opening, 0))) * terms->per_lever;
+}
+
 INLINE double stopping_row(const cbf_settings *s, const cbf_state *state, const cbf_piece *piece,
                            contact c, const double *x, const double *v, const stopping_terms *terms,
                            int moving, double *a, double *b, int m)
@@ -218,14 +229,40 @@ INLINE double stopping_row(const cbf_settings *s, const cbf_state *state, const 
             opening = dot(c.normal, v, m);
         }
     }
-    for (int j = 0; j < m; j++) a[j] = -c.normal[j] - opening * terms->steering * v[j];
-    double spare = larger(psi - depth, 0), closing = larger(-opening, 0);
-    double smooth = spare * (1 / s->fade) + terms->loss * larger(opening, 0);
-    double gain = smaller(smooth, spare * (1 / s->hold) - terms->loss * closing);
-    *b = (opening + gain) * terms->per_lever;
+    *b = plane_row(s, terms, c.normal, v, larger(psi - depth, 0), a, m);
     if (smaller(gap, psi) < 0)
-        *b = recovering(s, state, terms, *b, sqrt(dot(a, a, m)), smaller(psi - depth, 0), depth, closing, place);
+        *b = recovering(s, state, terms, *b, sqrt(dot(a, a, m)), smaller(psi - depth, 0), depth,
+                        larger(-opening, 0), place);
     return smaller(gap, psi);
+}
+
+/* `stopping_row` for static balls whose margin the way to a stop keeps out of, in a loop without a
+ * branch. `surfaces` receives their distances, and NaN for each piece that is no such ball. */
+INLINE void clear_ball_rows(const cbf_settings *settings, const cbf_state *state, stopping_terms terms,
+                            const cbf_piece *pieces, int count, double *restrict A, double *restrict b,
+                            double *restrict barriers, double *restrict surfaces, int m)
+{
+    const cbf_settings s = *settings;
+    const double v[] = {state->velocity[0], state->velocity[1], state->velocity[2]};
+    double offsets[3][BATCH], radii[BATCH], weights[BATCH];
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < m; j++) offsets[j][i] = state->position[j] - pieces[i].origin[j];
+        radii[i] = pieces[i].kind == CBF_BALL ? pieces[i].radius : INFINITY;
+        if (m == 3) weights[i] = z_weight(pieces + i);
+    }
+    for (int i = 0; i < count; i++) {
+        double z = m == 3 ? weights[i] : 0, reach = radii[i] + s.inflation, normal[3];
+        double x[] = {offsets[0][i], offsets[1][i], m == 3 ? offsets[2][i] * z : 0};
+        double path[] = {terms.tau * v[0], terms.tau * v[1], terms.tau * v[2] * z};
+        double t = smaller(larger(-dot(x, path, m) * (1 / larger(dot(path, path, m), 1e-300)), 0), 1);
+        for (int j = 0; j < m; j++) normal[j] = x[j] + t * path[j];
+        double distance = sqrt(dot(x, x, m)), swept = sqrt(dot(normal, normal, m)), shrink = 1 / swept;
+        for (int j = 0; j < m; j++) normal[j] *= shrink;
+        double psi = swept - reach + (1 - t) * terms.tau * dot(normal, v, m);
+        b[i] = plane_row(&s, &terms, normal, v, psi, A + i * m, m);
+        barriers[i] = smaller(distance - reach, psi);
+        surfaces[i] = smaller(swept - reach, barriers[i]) >= 0 ? distance - radii[i] : NAN;
+    }
 }
 
 /* Rows for `count` pieces, all given the contact `forced` if it is not NULL.
@@ -237,8 +274,17 @@ INLINE double piece_rows(const cbf_settings *restrict s, const cbf_state *state,
     double least = INFINITY;
     stopping_terms shared = {0};
     if (s->stopping && count) shared = stopping_terms_at(s, state->velocity, s->fade, m);
+    double surfaces[BATCH];
+    int batched = s->stopping && !live && !forced;
     for (ptrdiff_t i = 0; i < count; i++) {
         const cbf_piece *piece = pieces + i;
+        if (batched && i % BATCH == 0)
+            clear_ball_rows(s, state, shared, piece, count - i < BATCH ? (int)(count - i) : BATCH,
+                            A + i * m, b + i, barriers + i, surfaces, m);
+        if (batched && !isnan(surfaces[i % BATCH])) {
+            least = smaller(least, surfaces[i % BATCH]);
+            continue;
+        }
         double x[3] = {0}, v[3] = {0};
         for (int j = 0; j < m; j++) {
             x[j] = state->position[j] - piece->origin[j];
