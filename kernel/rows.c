@@ -7,6 +7,7 @@
 #define SKIN 1e-4
 #define OFF_CENTRE 0.02
 #define NOISE_BAND 0.3
+#define GRAZING_BRAKE 0.5
 #define BATCH 64
 
 /* Signed distance from a piece's core, and the direction in which it grows. */
@@ -223,8 +224,11 @@ INLINE double stopping_row(const cbf_settings *s, const cbf_state *state, const 
         int shallow = swept.distance - reach >= depth - s->slack;
         int too_late = gap + s->slack + (1 - s->reserve) * tau * opening < 0;
         if (swept.distance > TINY && (shallow || (too_late && swept.distance > piece->radius))) {
-            c = swept, place = t;
-            psi = c.distance - reach + (1 - t) * tau * dot(c.normal, v, m);
+            double cut = larger(depth - (swept.distance - reach), 0) / s->slack;
+            double share = shallow ? GRAZING_BRAKE * cut * cut : 0;
+            for (int j = 0; j < m; j++) c.normal[j] = share * c.normal[j] + (1 - share) * swept.normal[j];
+            psi = share * psi + (1 - share) * (swept.distance - reach + (1 - t) * tau * dot(swept.normal, v, m));
+            place = share + (1 - share) * t;
             if (moving) tilt(piece, x, path, reach, c.normal, &psi);
             opening = dot(c.normal, v, m);
         }

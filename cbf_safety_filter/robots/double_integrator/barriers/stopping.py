@@ -32,6 +32,10 @@ FADE_DISTANCE = 0.02
 SHORTEST_FADE = 0.1
 """The approach fades over about this last distance in m, and no faster than in this time in s."""
 
+GRAZING_BRAKE = 0.5
+"""A way to a stop that cuts into a margin is steered out of it. The deeper the cut, the more its
+plane is turned to face the robot, up to this share, so that the robot also slows."""
+
 OFF_CENTRE = 0.02
 """A moving obstacle that is more exactly head-on is dodged as though it were this far off, in m."""
 
@@ -144,14 +148,16 @@ class Stopping(Barrier):
         shallow = distance - reach >= np.minimum(gap, 0) - self.slack
         too_late = gap + self.slack + (1 - self.reserve) * dots(near.normal, path) < 0
         swept &= (distance > TINY) & (shallow | (too_late & (distance > pieces['radius'])))
-        normal = np.where(swept[:, None], normal, near.normal)
-        rise = dots(normal, path)
-        psi = np.where(swept, distance - reach + (1 - t) * rise, gap + rise)
+        cut = np.maximum(np.minimum(gap, 0) - (distance - reach), 0) / self.slack
+        share = np.where(swept, GRAZING_BRAKE * shallow * cut**2, 1)
+        psi = (1 - share) * (distance - reach + (1 - t) * dots(normal, path))
+        psi += share * (gap + dots(near.normal, path))
+        normal = (1 - share[:, None]) * normal + share[:, None] * near.normal
         for i in np.flatnonzero(swept & moving):
             measured = pieces['half'][i] == 0
             if tilted := _tilted(near.offset[i] * measured, path[i] * measured, reach[i]):
                 normal[i], psi[i] = tilted
-        return normal, psi, np.where(swept, t, 1)
+        return normal, psi, share + (1 - share) * t
 
     def caveat(self) -> None:
         return None
