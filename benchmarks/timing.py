@@ -1,8 +1,10 @@
 """Interleaved timing, and Markdown tables."""
 
 import gc
+import os
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,12 @@ def slowest_call(contestant: Contestant, rounds: int = 5) -> float:
             function(a, b, c)
             row[i] = time.perf_counter() - start
     return 1e6 * float(times.min(axis=0).max())
+
+
+def resident_megabytes(process: int | str = 'self') -> float:
+    """A process's memory."""
+    pages = int(Path(f'/proc/{process}/statm').read_text().split()[1])
+    return pages * os.sysconf('SC_PAGE_SIZE') / 1e6
 
 
 def heading(*titles: str) -> None:

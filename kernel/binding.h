@@ -18,6 +18,16 @@
 #define DIM(array, axis) PyArray_DIM((PyArrayObject *)(array), axis)
 #define DOUBLES(type) ((npy_intp)(sizeof(type) / sizeof(double)))
 
+/* Other threads may run during work on more points than this. With fewer, getting the interpreter
+ * lock back could take longer than the work. */
+#define LONG_WORK 10000
+#define UNLOCKED_IF_LONG(points, statement)                                                       \
+    do {                                                                                          \
+        PyThreadState *released = (points) > LONG_WORK ? PyEval_SaveThread() : NULL;              \
+        statement;                                                                                \
+        if (released) PyEval_RestoreThread(released);                                             \
+    } while (0)
+
 static inline int is_ready(PyObject *object, int ndim)
 {
     PyArrayObject *array = (PyArrayObject *)object;
@@ -44,5 +54,8 @@ PyObject *new_step_result(PyObject **values, Py_ssize_t count);
 
 PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *thin_cloud(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *read_scan(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *seen_past(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *remember(PyObject *self, PyObject *const *args, Py_ssize_t count);
 
 #endif

@@ -4,7 +4,6 @@
 #include "drive.h"
 
 #define MOST_CLOUDS 256
-#define LONG_WORK 20000 /* points; with more, other threads may run meanwhile */
 
 /* Reads (model, clouds, pose, last, braked, command, span, gain, limits). Returns the number of
  * points, or -1 if anything does not fit. */
@@ -47,9 +46,8 @@ PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count)
     void *work = PyMem_Malloc(cbf_drive_work(points));
     if (!work) return PyErr_NoMemory();
     cbf_drive_outcome out;
-    PyThreadState *released = points > LONG_WORK ? PyEval_SaveThread() : NULL;
-    cbf_status status = cbf_drive(&problem, points, work, &out);
-    if (released) PyEval_RestoreThread(released);
+    cbf_status status;
+    UNLOCKED_IF_LONG(points, status = cbf_drive(&problem, points, work, &out));
     PyMem_Free(work);
     if (status == CBF_DECLINED) Py_RETURN_NONE;
 

@@ -2,6 +2,8 @@
 #include "binding.h"
 
 #include "cloud.h"
+#include "memory.h"
+#include "scan.h"
 
 static int read_outline(PyObject *vertices, double radius, cbf_outline *body)
 {
@@ -38,4 +40,88 @@ PyObject *thin_cloud(PyObject *self, PyObject *const *args, Py_ssize_t count)
     Py_END_ALLOW_THREADS
     PyBuffer_Release(&data);
     return fits ? Py_BuildValue("ddd", span[0], span[1], span[2]) : mismatch();
+}
+
+static int read_pose(PyObject *transform, cbf_pose *pose)
+{
+    double translation[3], quaternion[4];
+    if (!PyTuple_Check(transform) || PyTuple_GET_SIZE(transform) != 2 ||
+        !read_vector(PyTuple_GET_ITEM(transform, 0), 3, translation) ||
+        !read_vector(PyTuple_GET_ITEM(transform, 1), 4, quaternion))
+        return 0;
+    *pose = make_pose(translation, quaternion);
+    return 1;
+}
+
+/* Reads (settings, mount, start, end, vertices), and the length of an array with a number for each beam. */
+static int read_scan_model(PyObject *model, PyObject *each_beam, cbf_scan *scan)
+{
+    if (!PyTuple_CheckExact(model) || PyTuple_GET_SIZE(model) != 5 || !is_ready(each_beam, 1)) return 0;
+    PyObject **item = PySequence_Fast_ITEMS(model);
+    if (!read_vector(item[0], DOUBLES(cbf_scan_settings), (double *)&scan->settings) ||
+        !read_pose(item[1], &scan->mount) || !read_pose(item[2], &scan->start) || !read_pose(item[3], &scan->end))
+        return 0;
+    scan->moves = memcmp(&scan->start, &scan->end, sizeof scan->end) != 0;
+    scan->count = DIM(each_beam, 0);
+    return scan->count > 0 && read_outline(item[4], scan->settings.radius, &scan->body);
+}
+
+static int are_points(PyObject *object) { return is_ready(object, 2) && DIM(object, 1) == 4; }
+
+static PyObject *new_points(npy_intp count) { return PyArray_SimpleNew(2, ((npy_intp[]){count, 4}), NPY_DOUBLE); }
+
+/* (model, ranges) -> the obstacles, the shadows, reach, clear_to, and how many ranges are -inf. */
+PyObject *read_scan(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    cbf_scan scan;
+    if (!check_call(count, 2)) return NULL;
+    if (!read_scan_model(args[0], args[1], &scan)) return mismatch();
+    cbf_beam *beams = PyMem_Malloc(scan.count * sizeof *beams);
+    if (!beams) return PyErr_NoMemory();
+    PyObject *clear_to = new_vector(scan.count, NULL), *reach = new_vector(CBF_SECTORS, NULL);
+    PyObject *obstacles = NULL, *shadows = NULL;
+    cbf_scan_counts counts = {0};
+    if (clear_to && reach) {
+        UNLOCKED_IF_LONG(scan.count, counts = cbf_read_beams(&scan, DATA(args[1]), beams, DATA(clear_to), DATA(reach)));
+        obstacles = new_points(counts.obstacles), shadows = new_points(counts.shadow_points);
+    }
+    if (obstacles && shadows)
+        UNLOCKED_IF_LONG(scan.count + counts.shadow_points,
+                         cbf_place_beams(&scan, beams, DATA(clear_to), DATA(obstacles), DATA(shadows)));
+    PyMem_Free(beams);
+    return Py_BuildValue("NNNNn", obstacles, shadows, reach, clear_to, counts.too_near);
+}
+
+/* (model, clear_to, points) -> for each point, whether the scan sees past it. */
+PyObject *seen_past(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    cbf_scan scan;
+    if (!check_call(count, 3)) return NULL;
+    if (!read_scan_model(args[0], args[1], &scan) || !are_points(args[2])) return mismatch();
+    npy_intp points = DIM(args[2], 0);
+    PyObject *passed = PyArray_SimpleNew(1, &points, NPY_BOOL);
+    if (passed)
+        UNLOCKED_IF_LONG(points, cbf_seen_past(&scan, DATA(args[1]), DATA(args[2]), points, (void *)DATA(passed)));
+    return passed;
+}
+
+/* (points, replaced, circle) -> the points to keep. */
+PyObject *remember(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    double circle[3];
+    if (!check_call(count, 3)) return NULL;
+    PyArrayObject *replaced = (PyArrayObject *)args[1];
+    if (!are_points(args[0]) || !PyArray_CheckExact(args[1]) || PyArray_TYPE(replaced) != NPY_BOOL ||
+        !PyArray_ISCARRAY_RO(replaced) || PyArray_SIZE(replaced) != DIM(args[0], 0) || !read_vector(args[2], 3, circle))
+        return mismatch();
+    npy_intp points = DIM(args[0], 0), found;
+    size_t size = cbf_memory_cells(points);
+    uint64_t *cells = PyMem_Calloc(size + points, sizeof *cells);
+    if (!cells) return PyErr_NoMemory();
+    ptrdiff_t *kept = (ptrdiff_t *)(cells + size);
+    UNLOCKED_IF_LONG(points, found = cbf_remember(DATA(args[0]), PyArray_DATA(replaced), points, circle, cells, kept));
+    PyObject *result = new_points(found);
+    for (npy_intp i = 0; result && i < found; i++) memcpy(DATA(result) + 4 * i, DATA(args[0]) + 4 * kept[i], 4 * sizeof(double));
+    PyMem_Free(cells);
+    return result;
 }

@@ -66,6 +66,28 @@ static double gather(step *t)
     return least;
 }
 
+/* The robot's origin stays within `bulge` of the chord of its path during a sweep. */
+typedef struct {
+    vec2 chord;
+    double per_length2, bulge;
+} corridor;
+
+static corridor make_corridor(const double *twist, double duration)
+{
+    vec2 terms = arc_terms(twist[2], duration), v = {twist[0], twist[1]};
+    vec2 chord = plus((vec2){terms.x * v.x, terms.x * v.y}, -terms.y, turned_right(v));
+    double bulge = speed_of(twist) * duration * smaller(fabs(twist[2]) * duration / 8, 0.5);
+    return (corridor){chord, 1 / larger(dot2(chord, chord), 1e-300), bulge};
+}
+
+/* Whether the origin surely stays further than `distance` from a point's surface. */
+INLINE int stays_off(const corridor *way, const near_point *point, double distance)
+{
+    vec2 gap = plus(point->at, -smaller(larger(dot2(point->at, way->chord) * way->per_length2, 0), 1), way->chord);
+    double within = distance + way->bulge + point->radius;
+    return dot2(gap, gap) > within * within;
+}
+
 /* ---- Rows ---- */
 
 /* What all points share at one moment of a sweep. */
@@ -119,8 +141,10 @@ static void build_rows(step *t)
     if (!(p->gain > 0)) return; /* no time has passed, so no twist but the braked one is allowed */
     /* The normal passes through the outline, so `reach` bounds a row's lever. */
     double warning = warning_distance(t, samples + count - 1, reach) + reach;
+    const corridor way = make_corridor(twist, sweep_time(t->s, twist));
 
     for (const near_point *point = t->near; point < t->near + t->near_count; point++) {
+        if (stays_off(&way, point, warning)) continue;
         vec2 seen[MOST_SAMPLES], normals[MOST_SAMPLES];
         double clearances[MOST_SAMPLES], within = warning + point->radius;
         int best = -1;
@@ -149,16 +173,19 @@ static int only_slowed(const step *t, const double *wish, const double *twist)
     return fabs(twist[1] - wish[1]) + fabs(twist[2] - wish[2]) < t->s->least_swerve * lost - ROUNDING;
 }
 
-static void waive(step *t, const double *wish, double room)
+/* Returns whether any row was moved. */
+static int waive(step *t, const double *wish, double room)
 {
+    int moved = 0;
     double pace = speed_of(wish) + fabs(wish[2]) * t->s->reach;
     cbf_arc arc = make_arc(wish, sweep_time(t->s, wish) + BEYOND / larger(pace, 1e-3));
     for (point_row *row = t->rows; row < t->rows + t->row_count; row++) {
         double allowed = smaller(row->clearance, room);
         if (dot(row->a, wish, 3) <= row->b || allowed <= 0) continue;
         double least = nearest_approach(&t->problem->body, &arc, row->point->at, NULL) - row->point->radius;
-        if (least >= allowed - ROUNDING) row->b = dot(row->a, wish, 3) + ROUNDING;
+        if (least >= allowed - ROUNDING) row->b = dot(row->a, wish, 3) + ROUNDING, moved = 1;
     }
+    return moved;
 }
 
 static double lean(const step *t, vec2 heading)
@@ -189,16 +216,11 @@ static int object(const step *t, const double *twist, point_row *cut)
     const cbf_drive_problem *p = t->problem;
     cbf_arc arc = make_arc(twist, sweep_time(t->s, twist));
     cbf_arc braking = make_arc(p->braked, sweep_time(t->s, p->braked));
-    /* The robot's origin stays within `bulge` of the chord of its path. */
-    vec2 terms = arc_terms(twist[2], arc.duration), v = {twist[0], twist[1]};
-    vec2 chord = plus((vec2){terms.x * v.x, terms.x * v.y}, -terms.y, turned_right(v));
-    double bulge = speed_of(twist) * arc.duration * smaller(fabs(twist[2]) * arc.duration / 8, 0.5);
-    double worst = ROUNDING, worst_when = 0, worst_allowed = 0;
+    const corridor way = make_corridor(twist, arc.duration);
+    double when, worst = ROUNDING, worst_when = 0, worst_allowed = 0;
     const near_point *culprit = NULL;
     for (const near_point *point = t->near; point < t->near + t->near_count; point++) {
-        vec2 gap = off_edge(chord, point->at);
-        double within = t->s->reach + bulge + t->floor + point->radius, when;
-        if (dot2(gap, gap) > within * within) continue;
+        if (stays_off(&way, point, t->s->reach + t->floor)) continue;
         double least = nearest_approach(&p->body, &arc, point->at, NULL) - point->radius;
         if (least >= t->floor || outline_distance(&p->body, point->at, NULL) <= point->radius) continue;
         double allowed = smaller(nearest_approach(&p->body, &braking, point->at, NULL) - point->radius, t->floor);
@@ -325,13 +347,13 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
     for (int j = 0; j < t.answer.count; j++) held |= t.answer.row[j] < t.row_count && t.answer.multiplier[j] > 0;
     if (held && s->steering > 0 && speed > 0) {
         double side = lean(&t, heading), share = (fabs(side) - s->least_lean) / (s->full_lean - s->least_lean);
-        amount = copysign(s->steering * smaller(larger(share, 0), 1), side);
+        double toward = s->sideways ? 0 : copysign(1, side) * p->command[2] / speed;
+        double full = s->steering + smaller(larger(toward, 0), s->steering);
+        amount = copysign(full * smaller(larger(share, 0), 1), side);
         if (amount != 0) status = project(&t, heading, amount, out->u);
     }
-    if (status != CBF_DECLINED && only_slowed(&t, wish, out->u)) {
-        waive(&t, wish, t.floor);
+    if (status != CBF_DECLINED && only_slowed(&t, wish, out->u) && waive(&t, wish, t.floor))
         status = project(&t, heading, amount, out->u);
-    }
     for (int cuts = 0; status != CBF_DECLINED && !is_braked(&t, out->u, 0); cuts++) {
         int verdict = object(&t, out->u, cuts < CBF_MOST_CUTS ? t.rows + t.row_count : NULL);
         if (verdict == SAFE) break;

@@ -11,6 +11,7 @@ Array: TypeAlias = NDArray[Any]
 Vector: TypeAlias = Sequence[float]
 
 ZERO = (0.0, 0.0, 0.0)
+_SEQUENCES = list, tuple
 
 LARGEST_INPUT = 1e12
 """A state or command longer than this is garbage, and is treated like a non-finite one."""
@@ -29,10 +30,13 @@ def as_floats(name: str, value: ArrayLike) -> Array:
 
 def as_vector(name: str, value: ArrayLike, dimension: int) -> list[float]:
     """Return `value` as a list of `dimension` floats, which may still be non-finite."""
-    if isinstance(value, list) and len(value) == dimension and set(map(type, value)) == {float}:
-        return list(value)
-    if type(value) is np.ndarray and value.dtype == float and value.shape == (dimension,):
-        return list(value.tolist())
+    plain = value.tolist() if type(value) is np.ndarray else value
+    if isinstance(plain, _SEQUENCES) and len(plain) == dimension:
+        for part in plain:
+            if type(part) is not float:
+                break
+        else:
+            return list(plain)
     array = as_floats(name, value)
     if array.shape != (dimension,):
         raise ValueError(f'{name} must have shape ({dimension},), not {array.shape}')

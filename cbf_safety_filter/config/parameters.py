@@ -151,7 +151,7 @@ class Config:
         """The distance that the robot's centre keeps from every obstacle."""
         return (0.0 if self.footprint else self.robot_radius) + self.safety_margin
 
-    @property
+    @cached_property
     def longest_hold(self) -> float:
         """An output stays safe for this long, so a step may come a whole period late."""
         return 2 * self.control_period

@@ -3,24 +3,20 @@
 import math
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basics.messages import Scan
-from ..basics.vectors import LARGEST_INPUT, Vector, as_floats, as_vector, usable
+from ..basics.vectors import Vector
 from ..config import NODE_NAME, Config, from_parameters, load
 from ..robots import make_robot
 from ..robots.measurement import Measurement
 from ..robots.step_result import StepResult
 from ..supervisor import Supervisor
 from ..world.live import LiveObstacle, live_pieces
-from ..world.sources.scan import ScanSource, check
-from .readings import GivenPoints, GivenScan
+from .readings import GivenPoints, GivenScan, Reading
 
 MOST_WAITING = 1000
 
@@ -35,7 +31,7 @@ class PeriodicFilter:
         self._robot = make_robot(config)
         self._supervisor = Supervisor(self._robot)
         self._steps = 0
-        self._readings: deque[GivenScan | GivenPoints] = deque(maxlen=MOST_WAITING)
+        self._readings: deque[Reading] = deque(maxlen=MOST_WAITING)
         for warning in filter(None, (self._robot.warning, config.ignored_notice)):
             warnings.warn(warning, stacklevel=4)
 
@@ -95,40 +91,26 @@ class PeriodicFilter:
         `pose` is the sensor's (x, y, yaw) in the world at that time. A bad scan raises ValueError;
         what was seen before then stays, and steps brake until a good call.
         """
-        with self._reading(name, age) as time:
-            if not isinstance(self._config.sources[name], ScanSource):
-                raise ValueError(f"the source '{name}' is not of type scan. Use set_points")
-            values, place = np.array(as_floats('ranges', ranges)), as_vector('pose', pose, 3)
-            if values.ndim != 1 or not usable(place):
-                raise ValueError(f'ranges has the shape {values.shape}, and pose is {place}')
-            scan = Scan(0.0, '', values, angle_min, angle_increment, range_min, range_max)
-            check(scan)
-            self._readings.append(GivenScan(name, time, scan, place))
+        layout = angle_min, angle_increment, range_min, range_max
+        self._take(GivenScan.of, name, age, ranges, layout, pose)
 
     def set_points(self, name: str, points: ArrayLike, age: float = 0.0) -> None:
         """Replace a source's points by these, which are (n, 2) in the world, or (n, 3) in 3-D.
 
         They were seen `age` seconds before the next step. Bad ones raise ValueError, as above.
         """
-        with self._reading(name, age) as time:
-            table, m = np.array(as_floats('points', points)), self._config.dimension
-            table = table.reshape(0, m) if not table.size else table
-            if table.ndim != 2 or table.shape[1] != m:
-                raise ValueError(f'points must have shape (n, {m}), not {table.shape}')
-            if not (np.abs(table) < LARGEST_INPUT).all():
-                raise ValueError('points must be finite')
-            self._readings.append(GivenPoints(name, time, table))
+        self._take(GivenPoints.of, name, age, points)
 
-    @contextmanager
-    def _reading(self, name: str, age: float) -> Iterator[float]:
-        """Yields the time of a reading. If it turns out to be bad, the source has failed."""
+    def _take(self, reading: Callable[..., Reading], name: str, age: float, *data: Any) -> None:
+        """Queue a reading for the next step. If it is bad, the source has failed."""
         if name not in self._config.sources:
             known = ', '.join(self._config.sources) or 'none'
             raise ValueError(
                 f"there is no source '{name}' in the configuration; there are: {known}"
             )
         try:
-            yield self._steps * self._config.control_period - checked_age(age)
+            time = self._steps * self._config.control_period - checked_age(age)
+            self._readings.append(reading(self._config, name, time, *data))
         except (ValueError, TypeError):
             self._readings = deque(
                 (each for each in self._readings if each.name != name), MOST_WAITING

@@ -28,8 +28,8 @@ def spun(q: Quaternion, rate: Vector, duration: float) -> Quaternion:
     speed = math.hypot(*rate)
     if not speed:
         return q
-    a, b, c = (part / speed * math.sin(speed * duration / 2) for part in rate)
-    return composed((a, b, c, math.cos(speed * duration / 2)), q)
+    (x, y, z), scale = rate, math.sin(speed * duration / 2) / speed
+    return composed((x * scale, y * scale, z * scale, math.cos(speed * duration / 2)), q)
 
 
 def heading(q: Quaternion) -> Quaternion:

@@ -30,7 +30,9 @@ class Transform(NamedTuple):
 
     def flattened(self) -> 'Transform':
         """The same seen from above, without height or tilt."""
-        x, y, _ = self.translation
+        x, y, z = self.translation
+        if not (z or self.rotation[0] or self.rotation[1]):
+            return self
         return Transform.planar(x, y, yaw_of(self.rotation))
 
     def after(self, first: 'Transform') -> 'Transform':

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
 from ..basics.messages import Command
@@ -161,6 +162,7 @@ class Robot(ABC):
         self.heeds_nothing = False
         """These two hold while obstacles are set aside."""
 
+    @cached_property
     def horizon(self) -> float:
         """Nothing further from the robot's origin than this, in m, bears on its next seconds."""
         config = self.config

@@ -23,6 +23,10 @@ PLACING_PERIOD = 0.05
 """The place of a map in another frame is looked up this often, in s."""
 
 
+Places = tuple[Transform, Transform, Transform]
+"""A sensor's mount, and the robot's first and last pose while it measured."""
+
+
 class Job(NamedTuple):
     """A message with all that is needed to read it."""
 
@@ -59,6 +63,9 @@ class Sensing:
             )
             for name, source in sources.items()
         }
+        scans = {name: each for name, each in sources.items() if isinstance(each, ScanSource)}
+        self._peers = {name: scans.keys() - {name} if name in scans else () for name in sources}
+        self._all_mounted = all(scan.mount for scan in scans.values())
         self.surroundings = Surroundings()
         self.set_aside: Collection[str] = ()
         """The sources that are neither heeded nor missed."""
@@ -115,9 +122,7 @@ class Sensing:
         assert isinstance(sensor, Sensor)
         if time - self.track.latest > self._config.odom_timeout:
             return None
-        if sensor.mount:
-            mount = Transform.from_angles(sensor.mount)
-        else:
+        if not (mount := sensor.place):
             try:
                 child = self._child_frame or 'base_link'
                 mount = self._frames.find(now, child, message.frame or child, self._config, stamp)
@@ -125,24 +130,20 @@ class Sensing:
                 raise ValueError(f'{error}. Publish it, or set sources.{name}.mount') from None
         start, duration = self._pose_at(time), sensor.duration(message)
         end = self._pose_at(time + duration) if duration else start
-        return self.job(name, time, message, mount, start, end, heights_known=True)
+        return self.job(name, time, message, (mount, start, end), heights_known=True)
 
     def job(
-        self, name: str, time: float, message: Any, *places: Transform, heights_known: bool
+        self, name: str, time: float, message: Any, places: Places, heights_known: bool = False
     ) -> Job:
-        """The job for a message whose mount, and the robot's first and last pose, are known."""
+        """The job for a message. Unless `heights_known`, only a `mount` gives a sensor's height."""
         sensor, before, robot = self._sources[name], self.surroundings, self._robot
         assert isinstance(sensor, Sensor)
         learnt = before.memories[name].learnt if name in before.memories else None
         mount, start, end = places
-        horizon = robot.horizon()
+        horizon = robot.horizon
         swerve_range = horizon if self._config.is_wheeled else 0.0
         scene = Scene(mount, start, end, robot.body, self._config.dimension, learnt, swerve_range)
-        peers = [
-            other
-            for other, source in self._sources.items()
-            if heights_known and other != name and type(source) is type(sensor) is ScanSource
-        ]
+        peers = self._peers[name] if heights_known or self._all_mounted else ()
         self._corrections = []
         return Job(name, time, sensor, message, scene, before, horizon, peers)
 
@@ -151,7 +152,8 @@ class Sensing:
         for motion in self._corrections:
             after = after.moved(motion)
         self.feeds[job.name].accept(now, job.time)
-        self.show(Surroundings(after.memories, self.surroundings.maps))
+        maps = self.surroundings.maps
+        self.show(Surroundings(after.memories, maps) if maps else after)
 
     def set_view(self, now: float, name: str, time: float, view: View) -> None:
         """Take a view that the library's caller has made."""

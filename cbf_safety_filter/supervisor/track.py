@@ -45,12 +45,15 @@ class Track:
             if seen.time <= time:
                 break
             later = seen
-        velocity, turn_rate, position = padded(seen.velocity), seen.turn_rate, padded(seen.position)
+        position = padded(seen.position)
+        if seen.time == time:
+            return Transform(position, seen.orientation)
+        velocity, turn_rate = padded(seen.velocity), seen.turn_rate
         if later and later.time > seen.time:
             gap = later.time - seen.time
-            x, y, z = ((b - a) / gap for a, b in zip(position, padded(later.position), strict=True))
-            velocity = x, y, z
+            (ax, ay, az), (bx, by, bz) = position, padded(later.position)
+            velocity = (bx - ax) / gap, (by - ay) / gap, (bz - az) / gap
             turn_rate = [angle / gap for angle in turn_between(seen.orientation, later.orientation)]
-        elapsed = time - seen.time
-        moved = tuple(p + elapsed * v for p, v in zip(position, velocity, strict=True))
+        elapsed, (x, y, z), (vx, vy, vz) = time - seen.time, position, velocity
+        moved = x + elapsed * vx, y + elapsed * vy, z + elapsed * vz
         return Transform(moved, spun(seen.orientation, turn_rate, elapsed))

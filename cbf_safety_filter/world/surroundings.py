@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..basics.kernel import compiled
 from ..basics.vectors import Array, Vector
 from ..geometry.transform import Transform
 from .sources.base import NO_POINTS, SECTORS, View
@@ -38,12 +39,9 @@ class Surroundings:
         self.memories = memories or {}
         self.maps = maps or {}
         """Each map, and its frame's place in the world."""
-        self.points = tuple(
-            part
-            for each in self.memories.values()
-            for part in (each.points, each.guesses)
-            if len(part)
-        )
+        self.points: tuple[Array, ...] = ()
+        for each in self.memories.values():
+            self.points += each.points, each.guesses
 
     def after(
         self, name: str, view: View, center: Vector, radius: float, peers: Collection[str] = ()
@@ -53,16 +51,15 @@ class Surroundings:
         It may also see past the points of `peers`, the sensors that see the same things.
         """
         memories = dict(self.memories)
-        old = memories.get(name, Memory()).points if view.replaces else NO_POINTS
-        if view.replaces and len(old):
-            old = old[np.hypot(old[:, 0] - center[0], old[:, 1] - center[1]) <= radius + old[:, 3]]
-            old = _thinned(old[~view.replaces(old)], center)
+        points = view.points
+        if view.replaces and name in memories:
+            old = memories[name].points
+            points = np.concatenate([_remembered(old, view.replaces(old), center, radius), points])
         for peer in peers:
             if view.replaces and len((theirs := memories.get(peer, Memory())).points):
                 memories[peer] = theirs._replace(
                     points=theirs.points[~view.replaces(theirs.points)]
                 )
-        points = np.concatenate([old, view.points])
         memories[name] = Memory(points, view.guesses, view.reach, view.learnt)
         return Surroundings(memories, self.maps)
 
@@ -97,11 +94,14 @@ class Surroundings:
         ]
 
 
-def _thinned(points: Array, center: Vector) -> Array:
-    if len(points) < 2:
-        return points
-    cells = np.floor(points[:, :3] / GRAIN).astype(np.int64) & (2**20 - 1)
-    points = points[np.sort(np.unique(cells @ (2**40, 2**20, 1), return_index=True)[1])]
+def _remembered(points: Array, replaced: Array, center: Vector, radius: float) -> Array:
+    if compiled:
+        points = compiled.remember(points, replaced, (center[0], center[1], radius))
+    else:
+        distances = np.hypot(points[:, 0] - center[0], points[:, 1] - center[1])
+        points = points[~replaced & (distances <= radius + points[:, 3])]
+        cells = np.floor(points[:, :3] * (1 / GRAIN)).astype(np.int64) & (2**20 - 1)
+        points = points[np.sort(np.unique(cells @ (2**40, 2**20, 1), return_index=True)[1])]
     if len(points) > MOST_REMEMBERED:
         distances = np.linalg.norm(points[:, :3] - center, axis=1)
         points = points[np.sort(np.argpartition(distances, MOST_REMEMBERED)[:MOST_REMEMBERED])]

@@ -8,7 +8,9 @@ from sensing import LEVEL, REST, Bench, drive, scan
 
 from benchmarks.wheeled.episode import JACKAL
 from benchmarks.wheeled.world import Cylinders, Lidar
-from cbf_safety_filter import Status, VelocityFilter
+from cbf_safety_filter import KERNEL, Status, VelocityFilter
+from cbf_safety_filter.world import surroundings
+from cbf_safety_filter.world.sources import beams
 from cbf_safety_filter.world.surroundings import MOST_REMEMBERED
 
 SCAN = {'type': 'scan'}
@@ -57,7 +59,7 @@ def test_minus_infinity_is_something_too_near_to_measure():
     bench.tick()
     assert bench.step(-0.1).result.u[0] < 0
     bench.give(scan(range_min=0.6))
-    assert not bench.supervisor.robot.surroundings.points
+    assert not any(map(len, bench.supervisor.robot.surroundings.points))
 
 
 @pytest.mark.parametrize(
@@ -212,3 +214,28 @@ def test_a_bad_call_raises_and_the_robot_brakes_until_a_good_one():
         with pytest.raises(ValueError, match=r'pose|shape|age|finite'):
             bad()
         assert safety.step(REST, REST, REST).status == Status.STALE_OBSTACLES
+
+
+@pytest.mark.skipif(KERNEL != 'c', reason='there is no compiled kernel')
+@pytest.mark.parametrize('seed', range(40))
+def test_the_kernel_and_python_read_and_remember_alike(seed, monkeypatch):
+    def memory():
+        rng = np.random.default_rng(seed)
+        rules = {'min_returns': int(rng.choice([1, 1, 3])), 'zero_is_free': seed % 5 == 0}
+        mount = [*rng.uniform(-0.1, 0.1, 3), rng.choice([0, math.pi]), seed % 3 * 0.02, seed / 7]
+        bench = Bench({**SCAN, **rules, 'mount': list(map(float, mount)), 'min_height': -0.08})
+        count, field = rng.choice([1, 20, 140, 700]), rng.choice([-6.283, 6.283, 4.0])
+        for k in range(6):
+            bench.tick((0.02 * k, 0, 0.04 * k), (0.4, 0, 0.8))
+            ranges = np.repeat(rng.uniform(0, 3, count), 4)[:count] + rng.normal(0, 0.01, count)
+            odd = rng.uniform(size=count) < 0.2
+            ranges[odd] = rng.choice([np.nan, 0, np.inf, -np.inf, 50], odd.sum())
+            layout = {'angle_min': rng.normal(), 'angle_increment': field / count}
+            bench.give(scan(ranges=ranges, time_increment=seed % 2 * 0.05 / count, **layout))
+        return bench.supervisor.robot.surroundings.memories['it'][:3]
+
+    ours = memory()
+    for module in beams, surroundings:
+        monkeypatch.setattr(module, 'compiled', None)
+    for part, twin in zip(ours, memory(), strict=True):
+        np.testing.assert_allclose(part, twin, atol=1e-9)

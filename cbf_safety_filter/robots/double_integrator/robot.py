@@ -123,7 +123,7 @@ class DoubleIntegrator(Robot):
     def _look_around(self, sensed: SensedPieces, nominal: Vector) -> None:
         """Bring in the sensed points, and limit the speed to what is seen where the robot heads."""
         motion, limits = self.motion, self.rows.limits
-        pieces = sensed.update(self.surroundings, motion.position, self.horizon())
+        pieces = sensed.update(self.surroundings, motion.position, self.horizon)
         if pieces is not None:
             self.rows.set_sensed(pieces)
         if self.config.has_sensors and self.config.max_speed:

@@ -19,9 +19,21 @@ class Following:
     def __init__(self) -> None:
         self.stalled: list[float | None] = [None] * 3
         """For each axis that is slower than it should be: how fast it was when that was noticed."""
-        self.overtaken = False
-        """Whether it is faster than it should be."""
+        self.is_stalled = self.overtaken = False
+        """Whether any axis is slower than it should be, and whether any is faster."""
         self._since = math.inf
+
+    def plainly_follows(self, measured: Vector, command: Vector) -> bool:
+        """Take a twist and a recent command. If they agree, there is no need for `update`."""
+        agrees = (
+            abs(measured[0] - command[0]) <= LEEWAY[0]
+            and abs(measured[1] - command[1]) <= LEEWAY[1]
+            and abs(measured[2] - command[2]) <= LEEWAY[2]
+            and not self.is_stalled
+        )
+        if agrees:
+            self._since, self.overtaken = math.inf, False
+        return agrees
 
     def update(
         self, time: float, readings: Sequence[Vector], commands: Sequence[Vector], last: Vector
@@ -48,11 +60,7 @@ class Following:
         for axis in slow if confirmed else ():
             if self.stalled[axis] is None:
                 self.stalled[axis] = measured[axis]
-
-    @property
-    def is_stalled(self) -> bool:
-        """Whether any axis is."""
-        return self.stalled != [None] * 3
+        self.is_stalled = self.stalled != [None] * 3
 
     def held_back(self, last: Vector, measured: Vector) -> Vector:
         """The last output, slowed along its arc until no stalled axis leads the base by much."""

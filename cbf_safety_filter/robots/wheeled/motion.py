@@ -39,20 +39,25 @@ class WheeledMotion(Motion):
     def observe(self, measurement: Measurement) -> None:
         yaw, (vx, vy) = yaw_of(measurement.orientation), measurement.velocity[:2]
         c, s = math.cos(yaw), math.sin(yaw)
-        sideways = self.config.model == 'omnidirectional'
-        self.measured = c * vx + s * vy, (c * vy - s * vx) * sideways, measurement.turn_rate[2]
-        self.pose = *measurement.position[:2], yaw
+        self.measured = self.drivable((c * vx + s * vy, c * vy - s * vx, measurement.turn_rate[2]))
+        self.pose = measurement.position[0], measurement.position[1], yaw
         self.time, self.known = measurement.time, True
         self.doubt, self._child_frame = measurement.doubt, measurement.child_frame
         self.displaced |= bool(measurement.jump)
-        (then, (x, y, before)), self._seen = self._seen, (self.time, self.pose)
-        if self._outputs and self.time > then and not self.in_shadow:
-            dx, dy, gap = self.pose[0] - x, self.pose[1] - y, self.time - then
-            turned = (yaw - before + math.pi) % (2 * math.pi) - math.pi
-            by_pose = (c * dx + s * dy) / gap, (c * dy - s * dx) / gap * sideways, turned / gap
-            self.following.update(
-                self.time, (self.measured, by_pose), self._lately(), self.velocity
-            )
+        before, self._seen = self._seen, (self.time, self.pose)
+        if self._outputs and self.time > before[0] and not self.in_shadow:
+            self._check_following(*before)
+
+    def _check_following(self, then: float, before: Vector) -> None:
+        soon = self.time + self.config.longest_hold
+        lately = [u for start, u in self._outputs if start <= soon]
+        if lately and self.following.plainly_follows(self.measured, lately[-1]):
+            return
+        (x, y, yaw), gap = self.pose, self.time - then
+        dx, dy, c, s = x - before[0], y - before[1], math.cos(yaw), math.sin(yaw)
+        turned = math.remainder(yaw - before[2], 2 * math.pi)
+        by_pose = self.drivable(((c * dx + s * dy) / gap, (c * dy - s * dx) / gap, turned / gap))
+        self.following.update(self.time, (self.measured, by_pose), lately, self.velocity)
 
     def advance(self, now: float) -> None:
         until, pose, time = now + self.config.delay, self.pose, self.time
@@ -121,8 +126,3 @@ class WheeledMotion(Motion):
     def outgoing(self, now: float, u: Vector, followed: Command | None, braking: bool) -> Command:
         frame = self._child_frame if self._frame is None else self._frame
         return Command(now, (u[0], u[1], 0.0), (0.0, 0.0, u[2]), frame)
-
-    def _lately(self) -> list[Vector]:
-        """The outputs that the latest measurement may be showing, or those about to act."""
-        soon = self.time + self.config.longest_hold
-        return [u for start, u in self._outputs if start <= soon]

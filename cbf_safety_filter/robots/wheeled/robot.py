@@ -53,7 +53,6 @@ class WheeledRobot(Robot):
         self.solver = Solver(config, self.body, self.limits)
         self._shapes = ShapePoints(self.obstacles) if config.obstacles else None
         self._maps = NearbyMaps()
-        self._horizon = self.horizon()
         self._may_overlap = True
         self._near: Array = np.empty((0, 2))
 
@@ -159,10 +158,12 @@ class WheeledRobot(Robot):
         """All that is near, and the clearance from the shapes that the robot overlaps."""
         if self.heeds_nothing:
             return (), math.inf
+        if not (self.surroundings.maps or self._shapes or self.config.live_obstacles):
+            return self.surroundings.points, math.inf
         motion, overlap = self.motion, math.inf
-        fixed = self._maps.points(self.surroundings, motion.pose, self._horizon)
+        fixed = self._maps.points(self.surroundings, motion.pose, self.horizon)
         if self._shapes:
-            points = self._shapes.near(motion.pose, self._horizon)
+            points = self._shapes.near(motion.pose, self.horizon)
             if self._may_overlap or motion.displaced:
                 escape = self._shapes.escape(motion.pose, self.body, points)
                 self._may_overlap, motion.displaced = bool(escape), False
@@ -170,7 +171,7 @@ class WheeledRobot(Robot):
             fixed.append(points)
         if motion.doubt and self._shapes:  # the pose has jumped, and may jump back
             others = np.array([*motion.pose[:2], 0]) + motion.doubt
-            fixed.append(self._shapes.near(others.tolist(), self._horizon) - (*motion.doubt, 0))
+            fixed.append(self._shapes.near(others.tolist(), self.horizon) - (*motion.doubt, 0))
         if len(live := self.obstacles.live):
             now = with_radius(live['origin'] + obstacle_age * live['velocity'], live['radius'])
             fixed.append(now)

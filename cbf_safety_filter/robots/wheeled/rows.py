@@ -61,8 +61,8 @@ class Sweeps:
             A[wanted], (A @ twist + spare)[wanted], clearances[wanted], wanted.nonzero()[0]
         )
 
-    def waived(self, rows: PointRows, wish: Vector, room: float) -> PointRows:
-        """The rows, moved out to admit a twist whose arc misses their points by `room`.
+    def waive(self, rows: PointRows, wish: Vector, room: float) -> bool:
+        """Move rows out to admit a twist whose arc misses their points by `room`, if any need it.
 
         A linear row cannot tell a point that a corner will pass from one that it will hit.
         """
@@ -73,7 +73,7 @@ class Sweeps:
         allowed = np.minimum(rows.clearances[against], room)
         missed = against[(allowed > 0) & (least - points[:, 2] >= allowed - ROUNDING)]
         rows.b[missed] = rows.A[missed] @ wish + ROUNDING
-        return rows
+        return bool(len(missed))
 
     def lean(self, heading: Vector, target: float) -> float:
         """From -1 to 1: how far left of `heading` the points in the way lie, from the middle."""

@@ -56,6 +56,17 @@ class Problem(NamedTuple):
     limits: Sequence[Row]
 
 
+class Room(NamedTuple):
+    """Clearances, in m."""
+
+    least: float
+    """That of the nearest point now."""
+    floor: float
+    """The least that a sweep may leave."""
+    target: float
+    """What the rows aim at."""
+
+
 class Solver:
     """Projects on linearised rows, and then checks the answer against the true sweep."""
 
@@ -97,42 +108,65 @@ class Solver:
         world = np.concatenate([np.empty((0, 4)), *clouds])
         points = Transform.planar(*problem.pose).inverted().points(world)[:, [0, 1, 3]]
         least = min(float((self._body.distance(points)[0] - points[:, 2]).min(initial=FAR)), FAR)
+        floor = min(max(least, SQUEEZE * self._margin), (1 - TOLERANCE) * self._margin)
+        room = Room(least, floor, floor + TOLERANCE * self._margin)
         near = np.hypot(points[:, 0], points[:, 1]) - points[:, 2] <= self._range(problem)
         sweeps = Sweeps(self._body, self._limits, points[near], problem.braked)
-        floor = min(max(least, SQUEEZE * self._margin), (1 - TOLERANCE) * self._margin)
-        target = floor + TOLERANCE * self._margin
+        result, rows = self._checked(problem, sweeps, room, *self._steered(problem, sweeps, room))
+        shown = folded(result, slice(0, len(rows.b)), SLOTS)
+        return result, world[near][rows.points[shown], :2]
 
+    def _steered(
+        self, problem: Problem, sweeps: Sweeps, room: Room
+    ) -> tuple[StepResult, PointRows, Array]:
+        """The projection on the linearised rows, those rows, and the shear of its measure."""
         shear = self._shear(problem, 0.0)
-        wish = self._project(problem, NO_ROWS, shear, least).u.tolist()
-        rows = sweeps.rows(target, problem.gain, problem.span)
-        rows = sweeps.waived(rows, wish, PASSING * self._margin)
-        result = self._project(problem, rows, shear, least)
+        wish = self._project(problem, NO_ROWS, shear, room).u.tolist()
+        rows = sweeps.rows(room.target, problem.gain, problem.span)
+        sweeps.waive(rows, wish, PASSING * self._margin)
+        result = self._project(problem, rows, shear, room)
         if self._steering and result.multipliers[: len(rows.b)].any() and any(problem.command[:2]):
-            lean = sweeps.lean(_heading(problem.command), target)
-            share = min(max((abs(lean) - LEAN[0]) / (LEAN[1] - LEAN[0]), 0), 1)
-            shear = self._shear(problem, math.copysign(self._steering * share, lean))
-            result = self._project(problem, rows, shear, least)
-        if _only_slowed(wish, result.u.tolist()):  # there is no room to turn away: pass closer
-            rows = sweeps.waived(rows, wish, floor)
-            result = self._project(problem, rows, shear, least)
-        for cuts in range(MOST_CUTS + 1):
-            objection = (
-                None
-                if _is(result.u, problem.braked)
-                else sweeps.objection(result.u.tolist(), floor, target)
-            )
+            lean = sweeps.lean(_heading(problem.command), room.target)
+            shear = self._shear(problem, self._swerve(problem.command, lean))
+            result = self._project(problem, rows, shear, room)
+        # If there is no room to turn away, the robot may pass closer.
+        if _only_slowed(wish, result.u.tolist()) and sweeps.waive(rows, wish, room.floor):
+            result = self._project(problem, rows, shear, room)
+        return result, rows, shear
+
+    def _checked(
+        self,
+        problem: Problem,
+        sweeps: Sweeps,
+        room: Room,
+        result: StepResult,
+        rows: PointRows,
+        shear: Array,
+    ) -> tuple[StepResult, PointRows]:
+        """A result whose true sweep is clear, and its rows with those that the check added."""
+        cuts = 0
+        while result.u.tolist() != list(problem.braked):
+            objection = sweeps.objection(result.u.tolist(), room.floor, room.target)
             if objection is None:
                 break
             if cuts == MOST_CUTS or not len(objection.b):
-                result.u, result.status = (
-                    self._cut_back(problem, sweeps, result.u, floor),
-                    Status.CUT_BACK,
-                )
+                result.u = self._cut_back(problem, sweeps, result.u, room.floor)
+                result.status = Status.CUT_BACK
                 break
             rows = PointRows(*map(np.concatenate, zip(rows, objection, strict=True)))
-            result = self._project(problem, rows, shear, least)
-        shown = folded(result, slice(0, len(rows.b)), SLOTS)
-        return result, world[near][rows.points[shown], :2]
+            result, cuts = self._project(problem, rows, shear, room), cuts + 1
+        return result, rows
+
+    def _swerve(self, command: Vector, lean: float) -> float:
+        """How much turning or sliding goes with each m/s that is given up; positive to the right.
+
+        A controller that is pushed off its path turns back toward the obstacle. That turn is given
+        up with the speed, or the two would balance and hold the robot.
+        """
+        side, speed = math.copysign(1, lean), math.hypot(command[0], command[1])
+        toward = 0.0 if self._limits.sideways else side * command[2] / speed
+        share = min(max((abs(lean) - LEAN[0]) / (LEAN[1] - LEAN[0]), 0), 1)
+        return side * share * (self._steering + min(max(toward, 0), self._steering))
 
     def _range(self, problem: Problem) -> float:
         """No sweep of this step, nor any row's early warning, reaches a point further than this."""
@@ -149,13 +183,11 @@ class Solver:
             shear += amount * np.outer(away, (x, y, 0))
         return np.asarray(shear[:, self._axes])
 
-    def _project(
-        self, problem: Problem, points: PointRows, shear: Array, least: float
-    ) -> StepResult:
+    def _project(self, problem: Problem, points: PointRows, shear: Array, room: Room) -> StepResult:
         limits = np.array(problem.limits)
         A = np.concatenate([points.A, limits[:, :3]])
         b = np.concatenate([points.b, np.maximum(limits[:, 3], limits[:, :3] @ problem.braked)])
-        rows = Rows(A @ shear, b, points.clearances - self._margin, least)
+        rows = Rows(A @ shear, b, points.clearances - self._margin, room.least)
         nominal = np.linalg.solve(shear[self._axes], np.array(problem.command)[self._axes])
         u, status, multipliers = np.array(problem.braked), Status.CUT_BACK, np.zeros(len(b))
         with suppress(ProjectionError):  # the braked twist meets every row, rounding apart
@@ -191,10 +223,6 @@ def _heading(twist: Vector) -> tuple[float, float]:
 def _only_slowed(wish: Vector, twist: Vector) -> bool:
     lost = math.hypot(wish[0], wish[1]) - math.hypot(twist[0], twist[1])
     return abs(twist[1] - wish[1]) + abs(twist[2] - wish[2]) < LEAST_SWERVE * lost - ROUNDING
-
-
-def _is(twist: Array, other: Vector) -> bool:
-    return bool(twist.tolist() == list(other))
 
 
 def _tidied(twist: Array, braked: Vector) -> Array:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -89,6 +90,11 @@ class Sensor(Source):
             )
         if max(map(abs, self.mount[3:])) > 6.3:
             raise FieldError('takes its angles in radians, not degrees', 'mount')
+
+    @cached_property
+    def place(self) -> Transform | None:
+        """`mount` as a transform."""
+        return Transform.from_angles(self.mount) if self.mount else None
 
     def duration(self, message: Any) -> float:
         """How long the measurement took from its stamp on, in s."""

@@ -1,0 +1,182 @@
+"""What a wheeled robot's step and sensors cost in the library, and whether memory stays flat."""
+
+import argparse
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cbf_safety_filter import KERNEL, VelocityFilter
+from cbf_safety_filter.basics.messages import Cloud, Command, Grid, Odometry, Scan
+from cbf_safety_filter.basics.vectors import ZERO, Vector
+from cbf_safety_filter.config import from_parameters
+from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.supervisor import Supervisor
+
+from ..judge import Parameters
+from ..peers import daqp_ways
+from ..timing import Contestant, heading, race, resident_megabytes, row
+from ..worlds import barn_records, barn_route
+from .episode import JACKAL, TICK, KinematicBase, run
+from .rooms import room_points, room_ranges
+from .scenarios import follower, toward
+from .world import Cylinders, Lidar
+
+Step = tuple[Any, Vector, Vector, Vector]
+"""The ranges of a new scan or None, and the arguments of `step`."""
+
+
+def follower_steps(record: Parameters) -> list[Step]:
+    """What the filter is given along one BARN path: 20 steps and 10 scans a second."""
+    world, route = Cylinders.of(record['centers'], record['radius']), barn_route(record)
+    base, drive = KinematicBase(world, JACKAL, (*route[0], math.pi / 2)), follower(route, 1.0, 1.5)
+    rng, steps = np.random.default_rng(0), list[Step]()
+
+    def noting(t: float, pose: Vector) -> Vector:
+        ranges, command = None if len(steps) % 2 else base.scan(Lidar(), rng), drive(t, pose)
+        pose, twist, command = (list(map(float, each)) for each in (pose, base.twist, command))
+        steps.append((ranges, pose, twist, command))
+        return command
+
+    run(base, JACKAL, noting, 15, done=lambda pose: math.dist(pose[:2], record['goal']) <= 1)
+    return steps
+
+
+def timed_steps(steps: list[Step]) -> list[float]:
+    """The microseconds of each, with the scan that comes before it."""
+    safety, layout, times = VelocityFilter.from_dict(JACKAL), Lidar().layout, []
+    for ranges, pose, twist, command in steps:
+        start = time.perf_counter()
+        if ranges is not None:
+            safety.set_scan('lidar', ranges, pose=pose, **layout)
+        safety.step(pose, twist, command)
+        times.append(1e6 * (time.perf_counter() - start))
+    return times
+
+
+def against_daqp(records: list[Parameters], rounds: int = 5) -> None:
+    """Each world's steps take turns with DAQP on ready rows."""
+    rng = np.random.default_rng(0)
+    problems = [
+        (rng.normal(size=(1000, 3)), rng.uniform(0.5, 5, 1000), rng.normal(size=3))
+        for _ in range(40)
+    ]
+    plain, scanned, peer, ways = list[float](), list[float](), [], daqp_ways(problems)
+    for steps in map(follower_steps, records):
+        turns = []
+        for _ in range(rounds):
+            turns.append(timed_steps(steps))
+            peer.append(min(race(ways, rounds=1).values()))
+        times = np.median(turns, axis=0).tolist()
+        scanned += times[::2]
+        plain += times[1::2]
+    daqp = float(np.median(peer))
+    heading('`VelocityFilter`', 'mean (us)', 'slowest (us)', "mean / DAQP's")
+    for name, times in ('a step', plain), ('a step with a new scan', scanned):
+        row(name, float(np.mean(times)), max(times), float(np.mean(times)) / daqp)
+    row('DAQP, 1,000 ready rows', daqp, '', 1.0)
+
+
+def scan_of(count: int) -> Scan:
+    """A room as a planar lidar sees it."""
+    return Scan(0.0, '', room_ranges(count), -math.pi, 2 * math.pi / count, 0.05, 12.0)
+
+
+def cloud_of(count: int) -> Cloud:
+    """A room as a spinning lidar sees it."""
+    data = room_points(64, count // 64).tobytes()
+    fields = {name: (4 * i, 7) for i, name in enumerate('xyz')}
+    return Cloud(0.0, '', 64, count // 64, fields, False, 16, 16 * (count // 64), data)
+
+
+def map_of(count: int) -> Grid:
+    """Posts on a grid of 1 m, around the robot."""
+    side = round(math.sqrt(count) / 40) * 40
+    cells = np.zeros((side, side), np.int8)
+    cells[10::20, 10::20] = 100
+    corner = -0.025 * side
+    return Grid(0.0, '', 0.05, side, side, (corner, corner, 0.0), (0, 0, 0, 1), cells.ravel())
+
+
+def source_calls(kind: str, message: Any) -> tuple[Callable[..., None], Callable[..., None]]:
+    """Functions that hand the message to a robot's supervisor, and that step it."""
+    source = {'type': kind} if kind == 'map' else {'type': kind, 'mount': [0, 0, 0.3, 0, 0, 0]}
+    robot = make_robot(from_parameters({**JACKAL, 'sources': {'it': source}}))
+    supervisor, now = Supervisor(robot), 100.0
+
+    def take(*_: object) -> None:
+        supervisor.on_odometry(now, Odometry(now, ZERO))
+        if kind == 'map':
+            supervisor.on_map(now, 'it', message)
+        elif job := supervisor.on_sensor(now, 'it', message, now):
+            supervisor.sensing.finish(now, job, job.run())
+
+    def step(*_: object) -> None:
+        nonlocal now
+        now += 0.01
+        supervisor.on_odometry(now, Odometry(now, ZERO))
+        supervisor.on_command(now, Command(now, (0.5, 0.0, 0.0)))
+        output = supervisor.step(now)
+        assert output and not output.fault
+
+    return take, step
+
+
+def scaling() -> None:
+    """Each kind of source at one size and at ten times that."""
+    heading('source', 'size', 'taking it in (us)', 'ten times the size', 'step (us)', 'ten times')
+    for kind, make, size in (
+        ('scan', scan_of, 540),
+        ('pointcloud', cloud_of, 64 * 1024),
+        ('map', map_of, 1_600_000),
+    ):
+        calls: dict[str, Contestant] = {}
+        for times in 1, 10:
+            take, step = source_calls(kind, make(times * size))
+            calls[f'take {times}'] = take, [(0, 0, 0)] * 3
+            calls[f'step {times}'] = step, [(0, 0, 0)] * 15
+        cost = race(calls)
+        taking, stepping = (
+            (cost[f'{part} 1'], cost[f'{part} 10'] / cost[f'{part} 1']) for part in ('take', 'step')
+        )
+        row(kind, size, *taking, *stepping)
+
+
+def memory(minutes: int) -> None:
+    """Resident memory while the robot wanders through a forest of posts."""
+    rng, lidar = np.random.default_rng(0), Lidar(range_max=6.0)
+    posts = rng.uniform(-15, 15, (500, 2))
+    world = Cylinders.of(posts[np.hypot(*posts.T) > 1], 0.1)
+    base, aim, way = KinematicBase(world, JACKAL, ZERO), 0j, 0.0
+    safety = VelocityFilter.from_dict({**JACKAL, 'sidestep': True})
+    heading('driven (min)', 'way (m)', 'memory (MB)')
+    for step in range(1, 1200 * minutes + 1):
+        if step % 400 == 1:
+            aim = complex(*rng.uniform(-14, 14, 2))
+        if step % 2:
+            safety.set_scan('lidar', base.scan(lidar, rng), pose=base.pose, **lidar.layout)
+        twist = safety.step(base.pose, base.twist, toward(base.pose, aim, 1.0)).u.tolist()
+        for _ in range(5):
+            base.drive(twist)
+            way += TICK * abs(base.twist[0])
+        if step % (200 * minutes) == 0:
+            row(step // 1200, round(way), f'{resident_megabytes():.1f}')
+
+
+def main() -> None:
+    """Print the tables of docs/performance.md."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('--barn', type=Path, required=True, help="BARN's worlds.jsonl")
+    parser.add_argument('--minutes', type=int, default=60, help='of simulated driving')
+    options = parser.parse_args()
+    print(f'{KERNEL} kernel')
+    against_daqp(barn_records(options.barn)[::10])
+    scaling()
+    memory(options.minutes)
+
+
+if __name__ == '__main__':
+    main()
