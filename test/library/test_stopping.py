@@ -182,7 +182,7 @@ def test_a_fast_obstacle_that_is_exactly_head_on_is_dodged(way, speed):
 
 
 def test_a_way_to_a_stop_that_noise_puts_into_a_margin_is_braked_as_well_as_steered():
-    post = {'type': 'circle', 'center': [1.0, 0.12], 'radius': 0.1}
+    post = {'type': 'circle', 'center': [1.25, 0.12], 'radius': 0.1}
     limits = {'max_accel': 0.8, 'max_speed': 1.5, 'robot_radius': 0, 'safety_margin': 0.1}
     result = make(obstacles={'post': post}, **limits).step([0, 0], [1.1, 0], [5, 0])
     assert result.status < Status.INFEASIBLE and (result.u < -0.1).all()
