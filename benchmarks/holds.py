@@ -6,9 +6,6 @@ the machine's.
 """
 
 import argparse
-import json
-import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -20,7 +17,6 @@ from typing import Any
 
 import numpy as np
 import rclpy
-from ament_index_python import get_package_prefix
 from cbf_safety_filter.msg import FilterStatus, Obstacle, ObstacleArray
 from geometry_msgs.msg import AccelStamped, Point
 from nav_msgs.msg import Odometry
@@ -31,8 +27,8 @@ from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 
 from cbf_safety_filter.config import NODE_NAME
-from cbf_safety_filter.ros.isolation import isolate
 
+from .processes import Process, node_command, start_ros
 from .stepped_clock import SteppedClock
 from .timing import heading, row
 
@@ -58,19 +54,12 @@ class Bench:
             f'o{i}': {'type': 'circle', 'center': [3 + i, 0], 'radius': 0.2}
             for i in range(obstacles)
         }
-        limits = {'max_accel': 2, 'max_speed': 1.5, 'control_period': PERIOD, 'autostart': True}
+        limits = {'max_accel': 2, 'max_speed': 1.5, 'control_period': PERIOD}
         # A pause of the driver's own must not make the filter brake and fall silent.
         patient = dict.fromkeys(['command_timeout', 'odom_timeout', 'obstacle_timeout'], 3600)
         world = {**limits, **patient, 'obstacles': circles, **changes}
-        (file := folder / 'world.yaml').write_text(json.dumps({'/**': {'ros__parameters': world}}))
         self.clock, self.simulated = SteppedClock(folder), 'use_sim_time' in changes
-        executable = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME, 'safety_filter_node')
-        options = f'--ros-args -r __ns:=/{name} --log-level error --params-file'.split()
-        environment = {**os.environ, **self.clock.environment}
-        process = stack.enter_context(
-            subprocess.Popen([executable, *options, file], env=environment)
-        )
-        stack.callback(process.kill)
+        Process(stack, node_command(folder, world), name, self.clock.environment)
 
         self.node = node = rclpy.create_node('driver', namespace=name)
         stack.callback(node.destroy_node)
@@ -189,10 +178,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--seconds', type=float, default=20, help='for each load')
     seconds = parser.parse_args().seconds
-    isolate()
-    rclpy.init(args=[])
-    signal.signal(signal.SIGALRM, lambda *_: sys.exit('over the time limit'))
-    signal.alarm(TIME_LIMIT)
+    start_ros(TIME_LIMIT)
     heading(
         'load',
         'requests answered',

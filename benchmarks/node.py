@@ -1,30 +1,24 @@
 """The node against a bare rclpy relay: latency, processor time, highest rate and memory."""
 
 import argparse
-import json
-import signal
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rclpy
-from ament_index_python import get_package_prefix
 from cbf_safety_filter.msg import FilterStatus
 from geometry_msgs.msg import AccelStamped
-from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from nav_msgs.msg import Odometry
 
 from cbf_safety_filter.config import NODE_NAME
-from cbf_safety_filter.ros.isolation import isolate
 from cbf_safety_filter.ros.process import make_executor
 
+from .processes import Process, change_state, node_command, relay_command, serve, start_ros
 from .timing import heading, row
 
 TIME_LIMIT = 1800
@@ -34,9 +28,7 @@ class Subject:
     """A process under test, in its own namespace, and our ends of its topics."""
 
     def __init__(self, name: str, command: list[str], executor: Any, stack: ExitStack) -> None:
-        arguments = ['--ros-args', '-r', f'__ns:=/{name}', '--log-level', 'error']
-        self.process = stack.enter_context(subprocess.Popen([*command, *arguments]))
-        stack.callback(self.process.kill)
+        self.process = Process(stack, command, name)
         self._executor = executor
         self._node = node = rclpy.create_node('driver', namespace=name)
         self._odom = node.create_publisher(Odometry, 'odom', 1)
@@ -55,9 +47,7 @@ class Subject:
 
     def wait(self, done: Callable[[], object], seconds: float) -> None:
         """Serve our topics until `done`, or for that long."""
-        deadline = time.perf_counter() + seconds
-        while not done() and (left := deadline - time.perf_counter()) > 0:
-            self._executor.spin_once(left)
+        serve(self._executor, done, seconds)
 
     def round_trip(self, odometry: bool = True, pause: float = 0.0) -> float:
         """Seconds from a command to its answer, which carries the same angular part."""
@@ -81,21 +71,8 @@ class Subject:
     def cycle(self) -> None:
         """Deactivate, clean up, configure and activate."""
         for name in 'DEACTIVATE', 'CLEANUP', 'CONFIGURE', 'ACTIVATE':
-            transition = Transition(id=getattr(Transition, f'TRANSITION_{name}'))
-            future = self._lifecycle.call_async(ChangeState.Request(transition=transition))
-            self.wait(future.done, 30)
-            if not (future.done() and future.result().success):
-                raise RuntimeError(f'{name} failed')
+            change_state(self._executor, self._lifecycle, name)
         self.round_trip(pause=0.02)
-
-    def processor_time(self) -> float:
-        """Seconds used so far by all threads."""
-        tasks = Path(f'/proc/{self.process.pid}/task').iterdir()
-        return sum(int((task / 'schedstat').read_text().split()[0]) for task in tasks) / 1e9
-
-    def memory(self) -> float:
-        """Resident megabytes."""
-        return int(Path(f'/proc/{self.process.pid}/statm').read_text().split()[1]) * 4096 / 1e6
 
 
 def filter_command(folder: str, count: int) -> list[str]:
@@ -105,11 +82,7 @@ def filter_command(folder: str, count: int) -> list[str]:
         f'o{i}': {'type': 'circle', 'center': [0.3 * np.cos(a), 0.3 * np.sin(a)], 'radius': 0.2}
         for i, a in enumerate(angles)
     }
-    parameters = {'max_accel': 2, 'max_speed': 1.5, 'autostart': True, 'obstacles': obstacles}
-    path = Path(folder, f'{count}.yaml')
-    path.write_text(json.dumps({'/**': {'ros__parameters': parameters}}))
-    node = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME, 'safety_filter_node')
-    return [str(node), '--ros-args', '--params-file', str(path)]
+    return node_command(folder, {'max_accel': 2, 'max_speed': 1.5, 'obstacles': obstacles})
 
 
 def compare(subjects: dict[str, Subject], rounds: int) -> None:
@@ -119,9 +92,9 @@ def compare(subjects: dict[str, Subject], rounds: int) -> None:
     for _ in range(rounds):
         for name, subject in subjects.items():
             subject.paced(10)
-            before = subject.processor_time()
+            before = subject.process.processor_time()
             trips[name] += subject.paced(100)
-            used[name] += subject.processor_time() - before
+            used[name] += subject.process.processor_time() - before
     for name, subject in subjects.items():
         start = time.perf_counter()
         answered = sum(subject.round_trip(odometry=i % 10 == 0) < 1 for i in range(10_000))
@@ -134,21 +107,30 @@ def compare(subjects: dict[str, Subject], rounds: int) -> None:
         median, tail, worst = np.percentile(trips[name], [50, 99, 100])
         ratios = f'{median / base[0]:.2f}, {tail / base[1]:.2f}'
         cpu = 1e3 * used[name] / len(trips[name])
-        row(name, 1e6 * median, 1e6 * tail, 1e6 * worst, ratios, cpu, rates[name], subject.memory())
+        row(
+            name,
+            1e6 * median,
+            1e6 * tail,
+            1e6 * worst,
+            ratios,
+            cpu,
+            rates[name],
+            subject.process.memory(),
+        )
 
 
 def soak(subject: Subject) -> None:
     """Memory over many commands and lifecycle cycles."""
     heading('after', 'memory (MB)')
-    row('the runs above', f'{subject.memory():.1f}')
+    row('the runs above', f'{subject.process.memory():.1f}')
     for half in 1, 2:
         for i in range(100_000):
             subject.round_trip(odometry=i % 10 == 0)
-        row(f'{half}00,000 commands', f'{subject.memory():.1f}')
+        row(f'{half}00,000 commands', f'{subject.process.memory():.1f}')
     for half in 1, 2:
         for _ in range(100):
             subject.cycle()
-        row(f'{half}00 lifecycle cycles', f'{subject.memory():.1f}')
+        row(f'{half}00 lifecycle cycles', f'{subject.process.memory():.1f}')
 
 
 def main() -> None:
@@ -157,16 +139,12 @@ def main() -> None:
     parser.add_argument('--rounds', type=int, default=30, help='seconds for each process')
     parser.add_argument('--no-soak', action='store_true', help='leave out the long memory run')
     options = parser.parse_args()
-    isolate()
-    rclpy.init(args=[])
-    signal.signal(signal.SIGALRM, lambda *_: sys.exit('over the time limit'))
-    signal.alarm(TIME_LIMIT)
+    start_ros(TIME_LIMIT)
     with ExitStack() as stack:
         folder, executor = stack.enter_context(tempfile.TemporaryDirectory()), make_executor()
-        relay = [sys.executable, str(Path(__file__).with_name('relay.py'))]
         commands = {
-            'relay, events executor': [*relay, 'events'],
-            'relay, default executor': [*relay, 'default'],
+            'relay, events executor': relay_command('events', 'cmd_accel'),
+            'relay, default executor': relay_command('default', 'cmd_accel'),
             'filter, 2 obstacles': filter_command(folder, 2),
             'filter, 300 obstacles': filter_command(folder, 300),
         }

@@ -9,13 +9,14 @@ import bz2
 import math
 from collections.abc import Iterator
 from contextlib import redirect_stdout
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from cbf_safety_filter.basics.messages import Cloud, Grid, Odometry, Scan
-from cbf_safety_filter.basics.vectors import Array
+from cbf_safety_filter.basics.messages import Cloud, Command, Grid, Odometry, Scan
+from cbf_safety_filter.basics.vectors import Array, Vector
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.geometry.footprint import Footprint
 from cbf_safety_filter.geometry.rotation import from_yaw
@@ -25,7 +26,7 @@ from cbf_safety_filter.offline.replay import run
 from cbf_safety_filter.offline.replay.findings import findings, slowed_share
 from cbf_safety_filter.offline.replay.picture import draw
 from cbf_safety_filter.offline.replay.shadow import Shadow
-from cbf_safety_filter.offline.replay.topics import ODOMETRY, Event
+from cbf_safety_filter.offline.replay.topics import COMMANDS, ODOMETRY, Event
 from cbf_safety_filter.ros import wire
 from cbf_safety_filter.world.sources import MapSource, Scene
 from cbf_safety_filter.world.sources.cloud import CloudSource
@@ -45,45 +46,47 @@ PIONEER = {
     **COMMON,
     'footprint': [[0.235, 0.205], [-0.235, 0.205], [-0.235, -0.205], [0.235, -0.205]],
     **{'max_speed': 1.0, 'max_accel': 1.0, 'max_turn_rate': 2.0, 'max_turn_accel': 3.0},
+    'max_decel': 3.0,  # as the log's own header says
     **{'odom_timeout': 1.0, 'command_timeout': 1.0, 'obstacle_timeout': 1.0},
     'sources': {'scan': {'type': 'scan', 'mount': [-0.04, 0, 0, 0, 0, 0]}},
 }
 
 
 def carmen(path: Path) -> Iterator[Event]:
-    """The log's own speeds are wrong, so the twist is the change of the pose between scans."""
-    last = None
+    """The log has no commands and its speeds are wrong, so both are taken from the poses.
+
+    The twist is the motion since the last scan, and the command is the motion until the next.
+    """
+    frames: list[tuple[float, Vector, Array]] = []
     with bz2.open(path, 'rt') as file:
         for words in (line.split() for line in file if line.startswith('FLASER')):
             count = int(words[1])
-            ranges, (x, y, yaw, time) = (
-                np.array(words[2 : 2 + count], float),
-                map(float, words[count + 5 : count + 9]),
-            )
-            if last and time - last[0] > 0.1:
-                gap, turn = time - last[0], math.remainder(yaw - last[3], 2 * math.pi)
-                heading = yaw - turn / 2
-                speed = (
-                    (x - last[1]) * math.cos(heading) + (y - last[2]) * math.sin(heading)
-                ) / gap
-                yield Event(
-                    time,
-                    ODOMETRY,
-                    Odometry(time, (x, y, 0), (speed, 0, 0), (0, 0, turn / gap), from_yaw(yaw)),
-                )
-                yield Event(
-                    time,
-                    'sources.scan',
-                    Scan(time, '', ranges, -math.pi / 2, math.pi / count, 0, 81.9),
-                )
-            last = last if last and 0 <= time - last[0] <= 0.1 else (time, x, y, yaw)
+            *pose, time = map(float, words[count + 5 : count + 9])
+            if not frames or time - frames[-1][0] > 0.1:  # some stamps bunch up or run backwards
+                frames.append((time, pose, np.array(words[2 : 2 + count], float)))
+    twists = [twist_between(a[1], b[1], b[0] - a[0]) for a, b in pairwise(frames)]
+    for (time, (x, y, yaw), ranges), twist, command in zip(
+        frames[1:], twists, twists[1:], strict=False
+    ):
+        scan = Scan(time, '', ranges, -math.pi / 2, math.pi / len(ranges), 0, 81.9)
+        yield Event(time, ODOMETRY, Odometry(time, (x, y, 0), *twist, from_yaw(yaw)))
+        yield Event(time, 'sources.scan', scan)
+        yield Event(time, COMMANDS, Command(time, *command))
+
+
+def twist_between(start: Vector, end: Vector, duration: float) -> tuple[Vector, Vector]:
+    """The linear and the angular velocity of a differential drive."""
+    turn = math.remainder(end[2] - start[2], 2 * math.pi)
+    heading = start[2] + turn / 2
+    way = (end[0] - start[0]) * math.cos(heading) + (end[1] - start[1]) * math.sin(heading)
+    return (way / duration, 0, 0), (0, 0, turn / duration)
 
 
 def replay(path: Path, parameters: Parameters, pictures: Path) -> Shadow:
     """Run one recording, and save its findings and its picture."""
     config = from_parameters(parameters)
     if path.suffix == '.bz2':
-        (shadow := Shadow(config, True, False)).play(carmen(path))
+        (shadow := Shadow(config, True, True)).play(carmen(path))
     else:
         with redirect_stdout(None):
             shadow = run.replay(path, config, {})

@@ -1,4 +1,4 @@
-"""The node benchmark's peer: hears odometry, and passes each command on untouched.
+"""The node benchmarks' peer: hears odometry, and passes each command on untouched.
 
 It imports nothing of the package, whose memory would otherwise count on both sides.
 """
@@ -6,7 +6,7 @@ It imports nothing of the package, whose memory would otherwise count on both si
 import sys
 
 import rclpy
-from geometry_msgs.msg import AccelStamped
+from geometry_msgs.msg import AccelStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.experimental import EventsExecutor
@@ -16,9 +16,11 @@ if __name__ == '__main__':
     rclpy.init()
     node = rclpy.create_node('relay')
     qos = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-    publisher = node.create_publisher(AccelStamped, 'cmd_accel_safe', 10)
+    topic = sys.argv[2]
+    kind = TwistStamped if topic == 'cmd_vel' else AccelStamped
+    publisher = node.create_publisher(kind, f'{topic}_safe', 10)
     node.create_subscription(Odometry, 'odom', lambda message: None, qos)
-    node.create_subscription(AccelStamped, 'cmd_accel', publisher.publish, qos)
+    node.create_subscription(kind, topic, publisher.publish, qos)
     executor = EventsExecutor() if sys.argv[1] == 'events' else SingleThreadedExecutor()
     executor.add_node(node)
     while rclpy.ok():

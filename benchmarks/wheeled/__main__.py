@@ -9,15 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
+from cbf_safety_filter import VelocityFilter
 from cbf_safety_filter.basics.vectors import Array
 
 from ..judge import Parameters
 from ..safety import column
 from ..timing import heading, row
-from ..worlds import barn_records, barn_route
+from ..worlds import barn_records
 from .episode import JACKAL, Base, KinematicBase, run
 from .manners import door, last_stretch, slide
-from .scenarios import follower, free_start, random_robot, reckless
+from .scenarios import barn_run, free_start, random_robot, reckless
 from .world import Cylinders, from_map
 
 DURATION = 10.0
@@ -55,7 +56,8 @@ def episode(
     else:
         base = KinematicBase(world, robot, start)
     driver = reckless(rng, robot, world, start, ramming=bool(seed % 2))
-    verdict = run(base, robot, driver, DURATION, lidar, seed, filtered=filtered).judge(world, robot)
+    guard = VelocityFilter.from_dict if filtered else None
+    verdict = run(base, robot, driver, DURATION, lidar, seed, guard=guard).judge(world, robot)
     if getattr(base, 'touched', False):
         verdict['clearance'] = min(verdict['clearance'], -1e-9)
     return verdict
@@ -63,14 +65,8 @@ def episode(
 
 def follow(changes: Parameters, filtered: bool, record: Parameters) -> dict[str, float]:
     """Follow one BARN world's own path at 1 m/s, with a 3 cm margin."""
-    robot, route = {**JACKAL, 'safety_margin': 0.03, **changes}, barn_route(record)
-    world = Cylinders.of(record['centers'], record['radius'])
-    base, driver = KinematicBase(world, robot, (*route[0], math.pi / 2)), follower(route, 1.0, 1.5)
-    goal = record['goal']
-    outcome = run(
-        base, robot, driver, 40, done=lambda pose: math.dist(pose[:2], goal) <= 1, filtered=filtered
-    )
-    return outcome.judge(world, robot)
+    robot = {**JACKAL, 'safety_margin': 0.03, **changes}
+    return barn_run(record, robot, 1.0, guard=VelocityFilter.from_dict if filtered else None)
 
 
 def tally(verdicts: Sequence[dict[str, float]]) -> list[object]:

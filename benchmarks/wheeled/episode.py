@@ -5,7 +5,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -19,7 +19,7 @@ Driver = Callable[[float, Vector], Vector]
 """From the time and the pose to a twist."""
 
 TICK = 0.01
-JACKAL = {
+JACKAL: Parameters = {
     'model': 'differential',
     'footprint': [[0.21, 0.165], [-0.21, 0.165], [-0.21, -0.165], [0.21, -0.165]],
     'max_speed': 1.5,
@@ -76,6 +76,16 @@ class KinematicBase:
         return self._world.scan(self.pose, lidar, rng)
 
 
+class Guard(Protocol):
+    """What stands between the driver and the base, as `VelocityFilter` does."""
+
+    def set_scan(self, name: str, ranges: Array, *layout: Any, **more: Any) -> None:
+        """Take a scan."""
+
+    def step(self, pose: Vector, twist: Vector, command: Vector) -> Any:
+        """Something with the twist to apply as `u`, and a `status`."""
+
+
 @dataclass
 class Run:
     """What happened. There is a pose for each TICK, and a result for each control period."""
@@ -105,10 +115,14 @@ def run(
     lidar: Lidar = Lidar(),  # noqa: B008
     seed: int = 0,
     done: Callable[[Vector], bool] = lambda pose: False,
-    filtered: bool = True,
+    guard: Callable[[Parameters], Guard] | None = VelocityFilter.from_dict,
+    patience: float = math.inf,
 ) -> Run:
-    """Periods and the delay are whole TICKs. Each scan reaches the filter a period late."""
-    safety, rng, record = VelocityFilter.from_dict(robot), np.random.default_rng(seed), Run()
+    """Periods and the delay are whole TICKs. Each scan reaches the guard a period late.
+
+    The run is given up once the robot has got no further than 5 cm in `patience` seconds.
+    """
+    safety, rng, record = guard(robot) if guard else None, np.random.default_rng(seed), Run()
     period, scan_period = round(robot['control_period'] / TICK), round(lidar.period / TICK)
     in_flight: deque[Vector] = deque([(0.0, 0.0, 0.0)] * round(robot.get('delay', 0) / TICK))
     scans: deque[tuple[int, Array, Vector]] = deque()
@@ -117,16 +131,20 @@ def run(
         if done(base.pose):
             record.arrival = tick * TICK
             break
-        if filtered and robot.get('sources') and tick % scan_period == 0:
+        if tick * TICK > patience and (
+            math.dist(base.pose[:2], record.poses[-round(patience / TICK)][:2]) < 0.05
+        ):
+            break
+        if safety and robot.get('sources') and tick % scan_period == 0:
             scans.append((tick, base.scan(lidar, rng), base.pose))
         if tick % period == 0:
-            while scans and (scans[0][0] <= tick - period or not tick):
+            while safety and scans and (scans[0][0] <= tick - period or not tick):
                 taken, ranges, pose = scans.popleft()
                 safety.set_scan(
                     'lidar', ranges, pose=pose, age=(tick - taken) * TICK, **lidar.layout
                 )
             u = driver(tick * TICK, base.pose)
-            if filtered:
+            if safety:
                 record.results.append(safety.step(list(base.pose), list(base.twist), list(u)))
                 u = record.results[-1].u.tolist()
         in_flight.append(u)

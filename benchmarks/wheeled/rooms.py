@@ -1,4 +1,4 @@
-"""What sensors see of a plain room, with the noise of a real one."""
+"""What sensors see of a round room. A robot that circles its middle always sees the same."""
 
 import math
 
@@ -6,11 +6,13 @@ import numpy as np
 
 from cbf_safety_filter.basics.vectors import Array
 
-HALF_WIDTH, SENSOR_HEIGHT, CEILING = 1.5, 0.3, 2.5
+RADIUS, SENSOR_HEIGHT, CEILING = 2.0, 0.3, 2.5
+MIDDLE = 0.6
+"""How far to the sensor's left it is, in m."""
 
 
 def room_points(rows: int, columns: int, field: float = 2 * math.pi) -> Array:
-    """Rows of x, y, z and an intensity as float32, over 45 degrees of elevation."""
+    """Rows of x, y, z and an intensity as float32, over 45 degrees of elevation, with noise."""
     up, around = np.meshgrid(
         np.linspace(-0.4, 0.4, rows),
         np.linspace(-field / 2, field / 2, columns, endpoint=False),
@@ -18,9 +20,10 @@ def room_points(rows: int, columns: int, field: float = 2 * math.pi) -> Array:
     )
     rays = np.stack([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)], axis=2)
     rays = rays.reshape(-1, 3)
-    room = np.full(rays.shape, HALF_WIDTH)
-    room[:, 2] = np.where(rays[:, 2] < 0, SENSOR_HEIGHT, CEILING - SENSOR_HEIGHT)
-    ranges = 1 / (np.abs(rays) / room).max(axis=1)
+    aside = MIDDLE * np.sin(around)
+    to_wall = (aside + np.sqrt(aside**2 + RADIUS**2 - MIDDLE**2)) / np.cos(up)
+    height = np.where(up < 0, SENSOR_HEIGHT, CEILING - SENSOR_HEIGHT)
+    ranges = np.minimum(to_wall, height / np.maximum(np.abs(np.sin(up)), 1e-9)).ravel()
     ranges += np.random.default_rng(0).normal(0, 0.005, len(ranges))
     return np.column_stack([ranges[:, None] * rays, np.ones(len(rays))]).astype('f4')
 

@@ -3,6 +3,7 @@
 import cmath
 import math
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -10,7 +11,8 @@ from numpy.random import Generator
 from cbf_safety_filter.basics.vectors import Array, Vector
 
 from ..judge import Parameters
-from .episode import JACKAL, Driver
+from ..worlds import barn_route
+from .episode import JACKAL, Driver, KinematicBase, run
 from .world import Cylinders, Lidar
 
 FOOTPRINTS: list[Parameters] = [
@@ -107,3 +109,17 @@ def follower(route: Array, speed: float, turn_rate: float, lookahead: float = 0.
         return forward, 0.0, forward * curvature
 
     return drive
+
+
+def barn_run(
+    record: Parameters, robot: Parameters, speed: float, **options: Any
+) -> dict[str, float]:
+    """Follow one BARN world's own path to within 1 m of its goal. `options` are those of `run`."""
+    route, world = barn_route(record), Cylinders.of(record['centers'], record['radius'])
+    base = KinematicBase(world, robot, (*route[0], math.pi / 2))
+    driver = follower(route, speed, robot['max_turn_rate'])
+
+    def arrived(pose: Vector) -> bool:
+        return math.dist(pose[:2], record['goal']) <= 1
+
+    return run(base, robot, driver, 40 / speed, done=arrived, **options).judge(world, robot)

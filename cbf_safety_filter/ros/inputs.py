@@ -7,12 +7,14 @@ from typing import Any
 from ..basics.messages import Grid
 from ..supervisor.feed import Feed
 from ..world.merging import ListMerger
-from ..world.sources import MapSource
+from ..world.sources import SOURCES, MapSource, Sensor
 from . import wire
 from .lanes import Lane
 from .loop import ControlLoop
 from .messages import message_class
 from .topic import Topic
+
+SENSOR_TYPES = {kind.message_type for kind in SOURCES.values() if issubclass(kind, Sensor)}
 
 
 class Inputs:
@@ -26,8 +28,8 @@ class Inputs:
         config = supervisor.config
 
         def listen(feed: Feed, kind: str, lane: Lane, handle: Callable[[bytes], None]) -> None:
-            on_message = partial(self._guarded, feed, handle)
-            self.topics.append(Topic(node, feed, message_class(kind), lane, on_message))
+            on_message, sensor = partial(self._guarded, feed, handle), kind in SENSOR_TYPES
+            self.topics.append(Topic(node, feed, message_class(kind), lane, on_message, sensor))
 
         listen(supervisor.odom, 'nav_msgs/msg/Odometry', control, self._on_odometry)
         listen(supervisor.commands, loop.command_type, control, self._on_command)
@@ -70,7 +72,7 @@ class Inputs:
 
     def _take_command(self, now: float, command: Any) -> None:
         self._supervisor.on_command(now, self._on_our_clock(command))
-        self._loop.step(now)
+        self._loop.step(now, commanded=True)
 
     def _on_obstacles(self, data: bytes) -> None:
         supervisor, loop = self._supervisor, self._loop

@@ -25,9 +25,12 @@ from .tf import TfTransforms
 
 SHORTEST_SLEEP = 5e-5
 """Even steps that take a whole period leave other threads a turn at the lock."""
-LONGEST_SLEEP = 0.05
+LONGEST_SLEEP = 0.1
 EARLY = 0.02
 """A step may come early by this share of a period, rather than wait for another wake-up."""
+LATE = 0.1
+"""After a command, the next is given this share of a period more. A planner that runs at the
+filter's own rate then gets one output for each command."""
 CLOCK_PATIENCE = 1.0
 """Braking gives up on a simulated clock that stands still for this many seconds."""
 SLOWEST_CLOCK = 10
@@ -56,7 +59,7 @@ class ControlLoop:
         self._node = node
         self._log = log
         self._period, self._stamped = config.control_period, config.stamped
-        self._stepped = -math.inf
+        self._stepped = self._due = -math.inf
         self._give_up: float | None = None
         self._writer = messages.StatusWriter(config.frame_id)
         self._status = status_publisher
@@ -133,11 +136,11 @@ class ControlLoop:
             except Exception:
                 self._fail(now)
 
-    def step(self, now: float) -> None:
+    def step(self, now: float, commanded: bool = False) -> None:
         """Publish the supervisor's output. Call this through `deliver`."""
         if now < self._stepped:
             self.transforms.forget()
-        self._stepped = now
+        self._stepped, self._due = now, now + self._period * (1 + LATE * commanded)
         if not self.active:
             return
         started, was_silent = time.perf_counter(), self.supervisor.silent
@@ -162,7 +165,7 @@ class ControlLoop:
 
     def step_if_due(self, now: float) -> None:
         """Step, if a period has passed since the last step or time has jumped back."""
-        if not 0 <= now - self._stepped < (1 - EARLY) * self._period:
+        if not self._stepped <= now < self._due - EARLY * self._period:
             self.step(now)
 
     def _pace(self) -> None:
@@ -170,7 +173,7 @@ class ControlLoop:
         while self.active and not self.clock.simulated:
             self.deliver(self.step_if_due)
             with self.lock:
-                left = self._stepped + self._period - self.clock.read()
+                left = self._due - self.clock.read()
             time.sleep(min(max(left, SHORTEST_SLEEP), LONGEST_SLEEP))
 
     def _publish(self, command: Command) -> None:

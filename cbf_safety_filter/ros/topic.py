@@ -9,19 +9,30 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ..supervisor import Level, Problem
 from ..supervisor.feed import Feed
 from .lanes import Lane
+from .losses import Losses
 
 INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Best effort hears every kind of publisher, and a depth of one keeps a burst from queueing."""
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
+RELIABLE = QoSProfile(depth=1)
+"""A large message travels in many parts, and best effort loses it if one of them goes astray."""
+
 
 class Topic:
     """Passes serialised messages to `on_message`, on the given lane."""
 
     def __init__(
-        self, node: Any, feed: Feed, kind: Any, lane: Lane, on_message: Callable[[bytes], None]
+        self,
+        node: Any,
+        feed: Feed,
+        kind: Any,
+        lane: Lane,
+        on_message: Callable[[bytes], None],
+        sensor: bool = False,
     ) -> None:
+        """A `sensor` that loses messages is reported, and heard reliably if that is on offer."""
         self.may_be_latched = feed.latched or feed.merges
         """Whether to ask a latching publisher for what it sent before we listened."""
         self._node = node
@@ -29,6 +40,7 @@ class Topic:
         self._kind = kind
         self._lane = lane
         self._on_message = on_message
+        self._losses = Losses(feed) if sensor else None
         self._subscriptions: list[Any] = []
         self._unpaired: tuple[bool, bytes] | None = None
         self._subscribe(INPUT_QOS)
@@ -50,11 +62,25 @@ class Topic:
             self._subscribe(LATCHED)
         self._feed.publishers = len(fitting)
         problems = [_wrong_type(p, topic, expected) for p in publishers if p.topic_type != expected]
+        if self._losses:
+            problems += self._losses.problems()
+            if self._losses.count and fitting:
+                self._choose_reliability(fitting)
         return problems + ([_several(fitting, topic, self._feed)] if len(fitting) > 1 else [])
+
+    def _choose_reliability(self, publishers: list[Any]) -> None:
+        reliable = all(p.qos_profile.reliability == RELIABLE.reliability for p in publishers)
+        wanted = RELIABLE if reliable else INPUT_QOS
+        if self._subscriptions[0].qos_profile.reliability != wanted.reliability:
+            self._subscribe(wanted)
+            self._node.destroy_subscription(self._subscriptions.pop(0))
+            self._lane.refresh()
 
     def _subscribe(self, qos: Any) -> None:
         callback = partial(self._on_data, qos is LATCHED)
         options = {'raw': True, 'callback_group': self._lane.group}
+        if self._losses:
+            options['event_callbacks'] = self._losses.callbacks
         self._subscriptions.append(
             self._node.create_subscription(self._kind, self._feed.topic, callback, qos, **options)
         )

@@ -1,0 +1,1 @@
+"""The filter beside Nav2's own collision monitor, where that is installed."""
