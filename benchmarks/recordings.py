@@ -23,7 +23,7 @@ from cbf_safety_filter.geometry.rotation import from_yaw
 from cbf_safety_filter.geometry.transform import IDENTITY
 from cbf_safety_filter.offline.recording import open_recording
 from cbf_safety_filter.offline.replay import run
-from cbf_safety_filter.offline.replay.findings import findings, slowed_share
+from cbf_safety_filter.offline.replay.findings import findings, slowing
 from cbf_safety_filter.offline.replay.picture import draw
 from cbf_safety_filter.offline.replay.shadow import Shadow
 from cbf_safety_filter.offline.replay.topics import COMMANDS, ODOMETRY, Event
@@ -147,18 +147,10 @@ def main() -> None:
     options = parser.parse_args()
     scans, pictures = options.folder / 'scans', options.pictures
     pictures.mkdir(exist_ok=True)
-    heading(
-        'recording', 'driven (s)', 'slowed by over 20% (%)', 'the same without a blind speed (%)'
-    )
+    heading('recording', 'driven (s)', 'slowed by over 20% (%)', 'while outside the margin (%)')
     for name, parameters in ('turtlebot3_jazzy', TURTLEBOT), ('fr079.clf.bz2', PIONEER):
-        moving, share = slowed_share(replay(scans / name, parameters, pictures).moments)
-        sighted = {**parameters, 'blind_speed': 1.0}
-        row(
-            name,
-            f'{moving:.0f}',
-            100 * share,
-            100 * slowed_share(replay(scans / name, sighted, pictures).moments)[1],
-        )
+        driven, share, clear_share = slowing(replay(scans / name, parameters, pictures))
+        row(name, f'{driven:.0f}', 100 * share, 100 * clear_share)
     with open_recording(scans / 'three_lidars.bag') as recording:
         topics = [topic for topic, kind in recording.types.items() if kind.endswith('LaserScan')]
     apart = {f's{i}': {'type': 'scan', 'topic': t, 'mount': [0] * 6} for i, t in enumerate(topics)}

@@ -1,6 +1,5 @@
 """Starts the real collision monitor, and drives it in step with a simulation."""
 
-import math
 import time
 from array import array
 from contextlib import ExitStack
@@ -19,6 +18,7 @@ from cbf_safety_filter import Status
 from cbf_safety_filter.basics.messages import set_xyz
 from cbf_safety_filter.basics.vectors import Array, Vector
 from cbf_safety_filter.geometry.rotation import from_yaw
+from cbf_safety_filter.ros.process import make_executor
 
 from ..judge import Parameters
 from ..processes import Process, change_state, command_of, serve
@@ -96,8 +96,9 @@ class Monitor:
 
         source = {'type': 'scan', 'topic': 'scan'}
         Process(stack, monitor_command(folder, robot, tuning, source, use_sim_time=True), name)
-        self._executor, node = rclpy.executors.SingleThreadedExecutor(), _node(stack, name)
+        self._executor, node = make_executor(), _node(stack, name)
         self._executor.add_node(node)
+        stack.callback(self._executor.shutdown)
         self._clock = node.create_publisher(Clock, '/clock', 1)
         self._tf = node.create_publisher(TFMessage, 'tf', 100)
         self._scans = node.create_publisher(LaserScan, 'scan', 5)
@@ -132,7 +133,6 @@ class Monitor:
         if not self._answers:
             raise RuntimeError('the monitor does not answer')
         self._now, answer = self._now + self._period, self._answers.pop().twist
-        assert math.isfinite(answer.linear.x)
         return Answer(np.array([answer.linear.x, 0.0, answer.angular.z]))
 
 

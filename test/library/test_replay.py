@@ -89,7 +89,8 @@ def slowed(text):
 
 @pytest.mark.parametrize('name', ['ros2', 'ros1.bag'])
 def test_it_finds_the_topics_and_says_when_it_would_have_acted(tmp_path, replay, name):
-    assert slowed(replay(record(tmp_path / f'far_{name}', wall=5))) == 0
+    text = replay(record(tmp_path / f'far_{name}', wall=5))
+    assert slowed(text) == 0 and 'intervention' not in text
     text = replay(record(tmp_path / f'near_{name}', wall=1.8))
     assert 3 < slowed(text) < 25 and '/front' in text
 

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from cbf_safety_filter.msg import Obstacle, ObstacleArray
 from geometry_msgs.msg import AccelStamped
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.serialization import deserialize_message, serialize_message
+from sensor_msgs.msg import LaserScan, PointCloud2, PointField, Range
+from std_msgs.msg import Header
 
 from cbf_safety_filter import LiveObstacle
 from cbf_safety_filter.basics.messages import seconds, set_xyz, xyz
@@ -61,6 +63,25 @@ def test_obstacles_are_read_as_the_library_takes_them(dimension):
             'f' * length,
             live_pieces(expected, dimension).tobytes(),
         )
+
+
+def test_sensors_and_maps_are_read_as_by_rclpy():
+    for length in range(9):
+        header = Header(frame_id='f' * length)
+        scan = LaserScan(header=header, angle_min=-1.0, range_max=8.0, ranges=[1.5] * length)
+        read = wire.scan(serialize_message(scan))
+        assert (read.angle_min, read.range_max, list(read.ranges)) == (-1, 8, [1.5] * length)
+        fields = [PointField(name='n' * length, offset=3, datatype=8)]
+        cloud = PointCloud2(header=header, fields=fields, point_step=11, data=b'd' * length)
+        read = wire.cloud(serialize_message(cloud))
+        assert (read.fields, read.point_step) == ({'n' * length: (3, 8)}, 11)
+        assert read.data.tobytes() == b'd' * length
+        sonar = Range(header=header, field_of_view=0.5, min_range=1.0, max_range=3.0, range=2.0)
+        assert wire.sonar(serialize_message(sonar))[2:] == (0.5, 1, 3, 2)
+        grid = OccupancyGrid(header=header, data=[-1] * length)
+        grid.info.width, grid.info.origin.position.y = length, 2.0
+        read = wire.grid(serialize_message(grid))
+        assert (read.width, read.origin, list(read.cells)) == (length, (0, 2, 0), [-1] * length)
 
 
 def test_a_big_endian_sender_is_understood():

@@ -9,18 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.messages import Command, Grid, Odometry
+from ...basics.status import Status
 from ...basics.vectors import ZERO, Vector
 from ...config import Config
 from ...robots import make_robot
 from ...supervisor import Output, Supervisor
+from ...supervisor.faults import Fault
 from .survey import Survey
 from .topics import COMMANDS, OBSTACLES, ODOMETRY, Event
 from .tree import TransformTree
 
 MOVING = 0.05
 """Below this speed, in m/s, the robot is not counted as moving."""
+START_UP = 1.0
 GRAIN = 0.03
 """Of the points that are kept for the picture, one stands for each square this wide, in m."""
+SHOWN = 8.0
+"""Points further from the robot than this, in m, would only shrink and blur the picture."""
 
 
 class Moment(NamedTuple):
@@ -41,13 +46,13 @@ class Shadow:
 
     def __init__(self, config: Config, has_odometry: bool, has_commands: bool) -> None:
         """With no odometry the robot is at the origin; with no commands, it asks for its twist."""
-        self._config, self._has_odometry, self._has_commands = config, has_odometry, has_commands
+        self.config, self._has_odometry, self._has_commands = config, has_odometry, has_commands
         self._tree = TransformTree()
         bare = replace(config, obstacles={}, sources={}, live_obstacles=False)
         self._guarded, self._free = (
             Supervisor(make_robot(each), self._tree) for each in (config, bare)
         )
-        self._stepped = -math.inf
+        self._stepped = self._start = -math.inf
         self.moments: list[Moment] = []
         self.problems: dict[str, str] = {}
         self.survey = Survey(self._guarded)
@@ -58,10 +63,10 @@ class Shadow:
 
     def play(self, events: Iterable[Event]) -> None:
         """Step on each command, and once a period between them."""
-        period, supervisors = self._config.control_period, (self._guarded, self._free)
+        period, supervisors = self.config.control_period, (self._guarded, self._free)
         for now, role, content in events:
             if self._stepped == -math.inf:
-                self._stepped = now
+                self._stepped = self._start = now
                 for supervisor in supervisors:
                     supervisor.start(now)
             self._stepped = max(self._stepped, now - 10)  # a long gap has nothing more to show
@@ -93,7 +98,7 @@ class Shadow:
                 self.survey.note_odometry(now, content)
             for supervisor in guarded, self._free:
                 supervisor.on_odometry(now, content)
-            if not self._has_commands and self._config.is_wheeled and guarded.robot.motion.known:
+            if not self._has_commands and self.config.is_wheeled and guarded.robot.motion.known:
                 vx, vy, wz = guarded.robot.motion.measured  # type: ignore[attr-defined]
                 self._command(now, Command(0.0, (vx, vy, 0.0), (0.0, 0.0, wz)))
         elif isinstance(content, Command):
@@ -111,6 +116,9 @@ class Shadow:
                 guarded.sensing.finish(now, job, after := job.run())
                 self.survey.note_view(name, job)
                 points = after.memories[name].points
+                points = points[
+                    np.hypot(*(points[:, :2] - job.scene.start.translation[:2]).T) < SHOWN
+                ]
                 self.seen[name].update(
                     np.unique(np.round(points[:, :2] / GRAIN) @ (1, 1j)).tolist()
                 )
@@ -127,22 +135,26 @@ class Shadow:
         if output:
             self.moments.append(self._moment(now, output, free))
 
+    def _is_news(self, now: float, fault: Fault) -> bool:
+        """A pause in the commands is not, nor is waiting a moment for the first messages."""
+        if fault.status is Status.STALE_COMMAND and fault.cause.endswith(('stale', 'missing')):
+            return False
+        return not (fault.cause.endswith('missing') and now - self._start < START_UP)
+
     def _moment(self, now: float, output: Output, free: Output | None) -> Moment:
         result, size, change = output.result, 0.0, 0.0
         if free and free.command and not free.fault:
             wanted, given = (
-                free.result.u[: self._config.dimension],
-                result.u[: self._config.dimension],
+                free.result.u[: self.config.dimension],
+                result.u[: self.config.dimension],
             )
             size = math.hypot(*wanted)
             if size > MOVING and not output.fault:
                 change = max(1 - float(given @ wanted) / size**2, 0.0)
         fault = ''
-        if output.fault and output.fault.cause not in ('cmd_vel stale', 'cmd_vel missing'):
-            fault = (
-                self.problems.setdefault(output.fault.cause, output.fault.text)
-                and output.fault.cause
-            )
+        if output.fault and self._is_news(now, output.fault):
+            fault = output.fault.cause
+            self.problems.setdefault(fault, output.fault.text)
         known = self._guarded.robot.motion.known
         position = result.position.tolist() if known else (math.nan,) * 3
         return Moment(now, position, size, change, result.min_clearance, fault)
