@@ -1,4 +1,4 @@
-"""Plays the TurtleBot3 recording into the real node, in real time and with its own stamps and tf."""
+"""Plays the TurtleBot3 recording into the real node, with its own timing, stamps and tf."""
 
 import argparse
 import math
@@ -67,9 +67,7 @@ def main() -> None:
         for each in moving
     )
     least = min((each.min_clearance for each in moving), default=math.nan)
-    print(
-        f'\nObstacles slowed {slowed} of {len(moving)} moving steps; the nearest was {least:.2f} m off.'
-    )
+    print(f'\nObstacles slowed {slowed} of {len(moving)} moving steps, and came to {least:.2f} m.')
     for text, count in Counter(each.status[0].message for each in reports).most_common():
         print(f'{count} s: {text}')
 

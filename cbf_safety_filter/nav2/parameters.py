@@ -1,5 +1,6 @@
 """Reads Nav2's parameter file, as people save it."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,9 @@ from ..basics.errors import ConfigError
 from ..config.document import Mapping, read
 
 _BLOCK = 'ros__parameters'
+
+Line = tuple[str, Any, str]
+"""One of our parameters, its value, and where that comes from."""
 
 
 class Nav2Parameters:
@@ -64,6 +68,16 @@ def _values(mapping: Mapping, prefix: str) -> Iterator[tuple[str, Any]]:
             yield from _values(value, f'{prefix}{key}.')
         else:
             yield prefix + key, value
+
+
+def under(values: dict[str, Any], name: str) -> dict[str, Any]:
+    """The values of a plugin or a source, by their own names."""
+    return {k.removeprefix(f'{name}.'): v for k, v in values.items() if k.startswith(f'{name}.')}
+
+
+def without_placeholder(name: Any) -> str:
+    """A topic or a frame, less the placeholder that bringup replaces by the namespace."""
+    return re.sub(r'^/?<robot_namespace>/?', '', str(name))
 
 
 def names(value: Any) -> list[str]:

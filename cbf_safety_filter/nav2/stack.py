@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from .parameters import Nav2Parameters, names
+from .parameters import Nav2Parameters, names, without_placeholder
 
 MONITOR = 'collision_monitor'
 MONITORED = 'cmd_vel_monitored'
@@ -26,7 +26,7 @@ def topics(nav2: Nav2Parameters | None, behind: bool) -> Topics:
         for node in ('velocity_smoother', 'controller_server', 'bt_navigator')
     )
     odom, monitor = str(next(filter(None, given), usual.odom)), nav2.of(MONITOR)
-    odom = odom.removeprefix('<robot_namespace>/')
+    odom = without_placeholder(odom)
     if not nav2.has(MONITOR):
         return Topics('cmd_vel', 'cmd_vel_safe', odom)
     source = usual.cmd_vel if behind else monitor.get('cmd_vel_in_topic', usual.cmd_vel)

@@ -57,6 +57,20 @@ def test_the_monitor_gives_the_sources_and_its_zones_are_named(init):
     assert config.stamped and "slowdown zone 'Slow'" in text and 'delay' in text
 
 
+@pytest.mark.parametrize(
+    ('controller', 'model'),
+    [
+        ('max_vel_x: 0.8, max_vel_y: 0.6, acc_lim_x: 0.7, decel_lim_x: -0.9', 'omnidirectional'),
+        ('vx_max: 0.8, vy_max: 0.5, ax_max: 0.7, ax_min: -0.9, motion_model: Diff', 'differential'),
+    ],
+)
+def test_without_a_smoother_the_controller_gives_the_limits(init, controller, model):
+    server = f'controller_server:\n  ros__parameters:\n    FollowPath: {{{controller}}}'
+    config = load(init(NAV2.partition('velocity_smoother')[0] + server)[0])
+    assert (config.model, config.max_speed) == (model, 0.8)
+    assert (config.max_accel, config.max_decel) == (0.7, 0.9)
+
+
 def test_a_file_is_overwritten_only_on_request(init):
     path, _ = init(NAV2)
     assert '--force' in init(NAV2 + MONITOR, code=1)[1] and not load(path).stamped

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import time
+from itertools import count
 
 import pytest
 from launching import require_launch
@@ -17,34 +18,51 @@ from nav2_msgs.action import FollowPath
 from nav2_msgs.srv import ManageLifecycleNodes
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
+from rclpy.time import Time
 from rig import EXECUTABLES, NAME, wait
+from rosgraph_msgs.msg import Clock
 from scenes import ROOT, limited, write
-from tf2_ros import TransformBroadcaster
+from tf2_msgs.msg import TFMessage
 
 FILES = ROOT / 'test' / 'data' / 'nav2'
-POST = {'type': 'circle', 'center': [1.5, 0.34], 'radius': 0.15}
+POST = {'type': 'circle', 'center': [1.5, 0.32], 'radius': 0.15}
 SUCCEEDED = 4
 
 
 class Stack:
     """The demo's base near a post, with Nav2 and the filter launched for it."""
 
-    def __init__(self, world, place):
+    def __init__(self, world, place, namespace='', simulated=False):
         room = write(world.folder / 'room.yaml', limited(obstacles={'post': POST}))
-        options = f'--ros-args -p room:={room} -p stamped:=false -r cmd_vel_safe:=cmd_vel'
+        options = (
+            f'--ros-args -p room:={room} -p stamped:=false -r cmd_vel_safe:=cmd_vel '
+            f'-r __ns:=/{namespace} -p use_sim_time:={simulated}'
+        )
         world.process(EXECUTABLES / 'demo_base', *options.split())
         self.node, self.path = world.wheeled_rig('/observer', odometry=False).node, []
-        self._tf = TransformBroadcaster(self.node)
-        self.node.create_subscription(Odometry, '/odom', self._on_odometry, 10)
-        self._follower = ActionClient(self.node, FollowPath, '/follow_path')
+        prefix = namespace and f'/{namespace}'
+        self._tf = self.node.create_publisher(TFMessage, f'{prefix}/tf', 100)
+        self.node.create_subscription(Odometry, f'{prefix}/odom', self._on_odometry, 10)
+        self._follower = ActionClient(self.node, FollowPath, f'{prefix}/follow_path')
         self._manager = self.node.create_client(
-            ManageLifecycleNodes, '/lifecycle_manager/manage_nodes'
+            ManageLifecycleNodes, f'{prefix}/lifecycle_manager/manage_nodes'
         )
+        if simulated:
+            self._run_a_slow_clock()
         self.launch = world.process(
             *('ros2', 'launch', NAME, 'nav2.launch.py', f'place:={place}'),
             *(f'nav2_params:={FILES}/params.yaml', f'nav2_launch:={FILES}/stack.launch.py'),
+            *(f'use_sim_time:={simulated}', *[f'namespace:={namespace}'] * bool(namespace)),
         )
         wait(lambda: 'Managed nodes are active' in self.launch.log, 90, 'the stack')
+
+    def _run_a_slow_clock(self):
+        publisher, ticks = self.node.create_publisher(Clock, '/clock', 1), count(100)
+
+        def tick():
+            publisher.publish(Clock(clock=Time(seconds=0.008 * next(ticks)).to_msg()))
+
+        self.node.create_timer(0.01, tick)
 
     def _on_odometry(self, message):
         pose = message.pose.pose
@@ -52,7 +70,7 @@ class Stack:
         moved.transform.translation.x = pose.position.x
         moved.transform.translation.y = pose.position.y
         moved.transform.rotation = pose.orientation
-        self._tf.sendTransform(moved)
+        self._tf.publish(TFMessage(transforms=[moved]))
         self.path.append((pose.position.x, pose.position.y))
 
     def follow_a_straight_path(self):
@@ -75,8 +93,9 @@ def answer(future):
 
 
 @pytest.mark.parametrize('place', ['behind', 'instead'])
-def test_the_controller_is_steered_past_a_post_that_its_path_ignores(world, place):
-    stack = Stack(world, place)
+@pytest.mark.parametrize('setting', [('', False), ('robot1', True)], ids=['plain', 'namespace_sim'])
+def test_the_controller_is_steered_past_a_post_that_its_path_ignores(world, place, setting):
+    stack = Stack(world, place, *setting)
     assert stack.follow_a_straight_path() == SUCCEEDED
     assert 0.02 < min(math.dist(p, POST['center']) for p in stack.path) - 0.15 - 0.22 < 0.15
     assert ('collision_monitor-' in stack.launch.log) == (place == 'behind')

@@ -1,5 +1,5 @@
 # A small Nav2 stack whose controller follows its path blindly, so that all avoiding is the filter's.
-controller_server:
+/**/controller_server:
   ros__parameters:
     controller_frequency: 20.0
     progress_checker_plugins: [progress]
@@ -15,7 +15,7 @@ controller_server:
     FollowPath:
       plugin: nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController
       use_collision_detection: false
-local_costmap:
+/**/local_costmap:
   local_costmap:
     ros__parameters:
       global_frame: odom
@@ -24,13 +24,13 @@ local_costmap:
       plugins: [inflation]
       inflation:
         plugin: nav2_costmap_2d::InflationLayer
-velocity_smoother:
+/**/velocity_smoother:
   ros__parameters:
     max_velocity: [0.5, 0.0, 2.0]
     min_velocity: [-0.5, 0.0, -2.0]
     max_accel: [2.5, 0.0, 3.2]
     max_decel: [-2.5, 0.0, -3.2]
-collision_monitor:
+/**/collision_monitor:
   ros__parameters:
     base_frame_id: base_link
     odom_frame_id: odom

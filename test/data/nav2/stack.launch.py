@@ -12,20 +12,23 @@ SERVERS = {
 
 
 def generate_launch_description():
+    clock = {'use_sim_time': LaunchConfiguration('use_sim_time')}
+    common = {'namespace': LaunchConfiguration('namespace'), 'output': 'screen'}
+    tf = [('/tf', 'tf'), ('/tf_static', 'tf_static')]
     servers = [
         Node(
             package=package,
             executable=name,
-            parameters=[LaunchConfiguration('params_file')],
-            remappings=[('cmd_vel', 'cmd_vel_nav')] * (name != 'collision_monitor'),
-            output='screen',
+            parameters=[LaunchConfiguration('params_file'), clock],
+            remappings=tf + [('cmd_vel', 'cmd_vel_nav')] * (name != 'collision_monitor'),
+            **common,
         )
         for name, package in SERVERS.items()
     ]
     manager = Node(
         package='nav2_lifecycle_manager',
         executable='lifecycle_manager',
-        parameters=[{'autostart': True, 'node_names': list(SERVERS)}],
-        output='screen',
+        parameters=[{'autostart': True, 'node_names': list(SERVERS)}, clock],
+        **common,
     )
     return LaunchDescription([*servers, manager])
