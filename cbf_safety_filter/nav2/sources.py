@@ -41,13 +41,22 @@ def sources(nav2: Nav2Parameters, notes: list[str]) -> dict[str, dict[str, Any]]
 def _ours(kind: str, topic: str, keys: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     ours: dict[str, Any] = {'type': kind, 'topic': topic}
     for side in ('min', 'max') if kind == 'pointcloud' else ():  # the monitor's scans ignore them
-        if (height := keys.get(f'{side}_height', keys.get(f'{side}_obstacle_height'))) is not None:
+        if (height := _number(keys, f'{side}_height', f'{side}_obstacle_height')) is not None:
             ours[f'{side}_height'] = max(height, FLOOR)
-    if timeout := keys.get('source_timeout'):
+    if timeout := _number(keys, 'source_timeout'):
         ours['timeout'] = max(timeout, SHORTEST_TIMEOUT)
         if timeout < SHORTEST_TIMEOUT:
             notes.append(f'the timeout of {timeout:g} s on {topic}, which a slow sensor would miss')
     return ours
+
+
+def _number(keys: dict[str, Any], *spellings: str) -> float | None:
+    for name in spellings:
+        if isinstance(value := keys.get(name), int | float):
+            return value
+        if value is not None:
+            raise ValueError(f"a source's {name} is {value!r}, not a number")
+    return None
 
 
 def _of_monitor(nav2: Nav2Parameters) -> list[tuple[str, dict[str, Any]]]:
