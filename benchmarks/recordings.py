@@ -117,25 +117,15 @@ def read_pcd(path: Path) -> Cloud:
 
 def stills(folder: Path) -> Iterator[tuple[str, Array]]:
     """The points that each cloud and each map gives."""
-    scene, source = (
-        Scene(IDENTITY, IDENTITY, IDENTITY, Footprint(radius=0.3)),
-        CloudSource(min_height=-0.5, max_height=0.5),
-    )
+    scene = Scene(IDENTITY, IDENTITY, IDENTITY, Footprint(radius=0.3))
+    source = CloudSource(min_height=-0.5, max_height=0.5)
     for path in sorted((folder / 'clouds').iterdir()):
         cloud = read_pcd(path) if path.suffix == '.pcd' else wire.cloud(path.read_bytes())
         yield path.stem, source.look(cloud, scene).points
     for path in sorted((folder / 'maps').glob('*.yaml')):
         cells, size, origin = read_map(path)
-        grid = Grid(
-            0,
-            '',
-            size,
-            cells.shape[1],
-            cells.shape[0],
-            (*origin[:2], 0),
-            from_yaw(origin[2]),
-            cells.ravel(),
-        )
+        (height, width), place = cells.shape, ((*origin[:2], 0), from_yaw(origin[2]))
+        grid = Grid(0, '', size, width, height, *place, cells.ravel())
         yield path.stem, MapSource().read(grid).points_near((0, 0), 100)
 
 

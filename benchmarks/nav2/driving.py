@@ -37,6 +37,10 @@ DISC = {
     **{'robot_radius': RADIUS, 'max_turn_rate': 2.0, 'max_turn_accel': 3.2, 'delay': 0.1},
 }
 BOX = {**JACKAL, 'delay': 0.1, 'safety_margin': 0.03}
+SCENES_GRID = [Tuning(*each, 1, 0.05) for each in product((0.4, 0.8, 1.6, 3.2), (0.02, 0.05))]
+BARN_GRID = [Tuning(*each, 0.05) for each in product((0.3, 0.6, 1.2), (0.0, 0.01), (2, 6))]
+"""In clutter, more padding or a longer look ahead only costs goals."""
+FINALISTS = 3
 
 Verdicts = list[dict[str, float]]
 Trial = Callable[[Any], Verdicts]
@@ -103,17 +107,23 @@ def rank(verdicts: Verdicts) -> tuple[float, ...]:
     return (column(verdicts, 'clearance') < 0).sum(), -reached.sum(), times(verdicts)[reached].sum()
 
 
-def contest(trial: Trial, sample: Trial, robot: Parameters) -> dict[str, Verdicts]:
-    """Each guard's verdicts. The monitor is tuned on `sample`."""
+def contest(
+    trial: Trial, robot: Parameters, grid: list[Tuning], sample: Trial | None = None
+) -> dict[str, Verdicts]:
+    """Each guard's verdicts. With a `sample`, only the settings that do best on it are tried."""
     results = {'filter': trial(VelocityFilter.from_dict)}
-    if is_installed():
-        results['monitor, defaults'] = monitored(trial, robot, Tuning())
-        grid = [Tuning(*each, 1, 0.05) for each in product((0.4, 0.8, 1.6, 3.2), (0.02, 0.05))]
-        tried = {tuning: monitored(sample, robot, tuning) for tuning in grid}
-        best = min(grid, key=lambda tuning: rank(tried[tuning]))
-        label = f'monitor, tuned: {best.time_before_collision:g} s, {100 * best.padding:g} cm'
-        results[label] = tried[best] if sample is trial else monitored(trial, robot, best)
-    return results
+    if not is_installed():
+        return results
+    if sample:
+        grid = sorted(grid, key=lambda tuning: rank(monitored(sample, robot, tuning)))[:FINALISTS]
+    tried = {tuning: monitored(trial, robot, tuning) for tuning in (Tuning(), *grid)}
+    best = min(tried, key=lambda tuning: rank(tried[tuning]))
+    label = f'{best.time_before_collision:g} s, {100 * best.padding:g} cm, {best.min_points} points'
+    return {
+        **results,
+        'monitor, defaults': tried[Tuning()],
+        f'monitor, tuned: {label}': tried[best],
+    }
 
 
 def report(speed: float, results: dict[str, Verdicts], goals: Callable[[Any], list[str]]) -> None:
@@ -130,21 +140,22 @@ def main() -> None:
     """Print the tables of docs/nav2.md."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--barn', type=Path, help="BARN's worlds.jsonl")
+    parser.add_argument('--no-scenes', action='store_true', help='leave out all but BARN')
     options = parser.parse_args()
     start_ros(TIME_LIMIT)
     if not is_installed():
         print(ABSENT)
     goals = 'past an overlap, of 18', 'past a near miss, of 18'
     heading('m/s', 'guard', 'collided, of 42', *goals, "time / the filter's")
-    for speed in 0.5, 1.0, 1.5:
-        trial = partial(scenes, speed)
-        report(speed, contest(trial, trial, DISC), lambda ok: [ok[:24].sum(), ok[24:].sum()])
+    for speed in () if options.no_scenes else (0.5, 1.0, 1.5):
+        results = contest(partial(scenes, speed), DISC, SCENES_GRID)
+        report(speed, results, lambda ok: [ok[:24].sum(), ok[24:].sum()])
     if options.barn:
         records = barn_records(options.barn)
         heading('m/s', 'guard', f'collided, of {len(records)}', 'goals', "time / the filter's")
         for speed in 0.5, 1.0:
-            trials = partial(barn, records, speed), partial(barn, records[2::5], speed)
-            report(speed, contest(*trials, BOX), lambda ok: [ok.sum()])
+            trial, sample = partial(barn, records, speed), partial(barn, records[2::5], speed)
+            report(speed, contest(trial, BOX, BARN_GRID, sample), lambda ok: [ok.sum()])
 
 
 if __name__ == '__main__':

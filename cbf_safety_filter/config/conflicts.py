@@ -21,22 +21,14 @@ def conflicts(config: Config, given: Container[str]) -> Iterator[Conflict]:
     if config.barrier == 'stopping' and not (config.max_accel and config.max_speed):
         yield 'barrier', 'stopping needs both max_accel and max_speed. Set them'
     if config.max_push > MOST_PUSH * (config.max_accel or math.inf):
-        yield (
-            'max_push',
-            f'is over {MOST_PUSH:.0%} of max_accel, which leaves too little to brake with',
+        yield 'max_push', f'is over {MOST_PUSH:.0%} of max_accel, and leaves too little for braking'
+    has_a_world = config.obstacles or config.sources or config.live_obstacles
+    if not (has_a_world or config.allow_no_obstacles):
+        problem = (
+            'there are none and no sources, so nothing would be avoided. Add one, as in '
+            f"'{GROUPS['obstacles'].example}', or set 'allow_no_obstacles: true'"
         )
-    if not (
-        config.obstacles or config.sources or config.live_obstacles or config.allow_no_obstacles
-    ):
-        example = GROUPS['obstacles'].example
-        yield (
-            'obstacles',
-            (
-                'there are none and no sources, so nothing would be avoided. Add '
-                f"one, as in '{example}', "
-                "or set 'allow_no_obstacles: true'"
-            ),
-        )
+        yield 'obstacles', problem
 
 
 def _model(config: Config) -> Iterator[Conflict]:
@@ -54,19 +46,14 @@ def _timeouts(config: Config, given: Container[str]) -> Iterator[Conflict]:
     timeouts = {name: getattr(config, name) for name in ('odom_timeout', 'command_timeout')}
     if config.live_obstacles or 'obstacle_timeout' in given:
         timeouts['obstacle_timeout'] = config.obstacle_timeout
-    timeouts.update(
-        {f'sources.{name}.timeout': config.source_timeout(name) for name in config.sources}
-    )
+    timeouts |= {f'sources.{name}.timeout': config.source_timeout(name) for name in config.sources}
     for name, timeout in timeouts.items():
         if timeout < config.control_period:
-            yield (
-                name,
-                (
-                    f'{timeout:g} s is shorter than control_period, '
-                    f'{config.control_period:g} s, so '
-                    'the input would go stale within a step. Raise it'
-                ),
+            problem = (
+                f'{timeout:g} s is shorter than control_period, {config.control_period:g} s, so '
+                'the input would go stale within a step. Raise it'
             )
+            yield name, problem
 
 
 def _sources(config: Config) -> Iterator[Conflict]:

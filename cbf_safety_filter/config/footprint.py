@@ -17,13 +17,11 @@ class Outline(Numbers):
 
     def parse(self, value: object) -> Any:
         try:
-            points = Numbers.parse(
-                self, (parse(value, 'footprint') or []) if isinstance(value, str) else value
-            )
+            numbers = (parse(value, 'footprint') or []) if isinstance(value, str) else value
         except ConfigError:
-            raise self.refuse(
-                value, 'Write it as in "[[0.2, 0.1], [-0.2, 0.1], [0, -0.2]]"'
-            ) from None
+            example = '"[[0.2, 0.1], [-0.2, 0.1], [0, -0.2]]"'
+            raise self.refuse(value, f'Write it as in {example}') from None
+        points = Numbers.parse(self, numbers)
         if len(points) > 2 * MOST_VERTICES:
             raise FieldError(f'has more than the limit of {MOST_VERTICES} vertices')
         return Polygon(dimension=2, points=points).points if points else None

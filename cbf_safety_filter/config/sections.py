@@ -133,9 +133,8 @@ def _holds_an_entry(entry: Entry, prefix: str) -> bool:
     name = f'{prefix}.{entry.key}'
     if isinstance(entry.value, Mapping):
         return any(_holds_an_entry(inner, name) for inner in entry.value.entries)
-    return any(f'{_PARAMETERS}.{group}.' in name for group in GROUPS) and describes_an_entry(
-        name, entry.value
-    )
+    in_a_group = any(f'{_PARAMETERS}.{group}.' in name for group in GROUPS)
+    return in_a_group and describes_an_entry(name, entry.value)
 
 
 def matches(pattern: str, node: str) -> bool:

@@ -67,13 +67,8 @@ def commands(demo: Demo) -> list[list[str]]:
         return [['ros2', 'launch', '--noninteractive', NODE_NAME, demo.launch_file, 'hold:=true']]
     print('ros2 launch is not installed; starting the same nodes directly.')
     folder = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME)
-    arguments = [
-        '--ros-args',
-        '--params-file',
-        str(shared_file(demo.parameters)),
-        '-p',
-        'autostart:=true',
-    ]
+    parameters = str(shared_file(demo.parameters))
+    arguments = ['--ros-args', '--params-file', parameters, '-p', 'autostart:=true']
     return [
         [str(folder / 'safety_filter_node'), *arguments],
         [str(folder / demo.robot)],
@@ -110,17 +105,14 @@ def record(demo: Demo, duration: float) -> Trace | None:
         node = Recorder(trace)
         deadline = time.monotonic() + duration + STARTUP_LIMIT
         processes = [subprocess.Popen(c, start_new_session=True) for c in commands(demo)]
+
+        def is_over() -> bool:
+            ended = any(process.poll() is not None for process in processes)
+            late = time.monotonic() > deadline
+            return trace.duration >= duration or interrupted() or late or ended
+
         try:
-            spin(
-                node,
-                make_executor(),
-                lambda: (
-                    trace.duration >= duration
-                    or interrupted()
-                    or time.monotonic() > deadline
-                    or any(process.poll() is not None for process in processes)
-                ),
-            )
+            spin(node, make_executor(), is_over)
         finally:
             codes = [end(process) for process in processes]
             node.destroy_node()

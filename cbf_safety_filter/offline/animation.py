@@ -43,11 +43,9 @@ def animate(trace: Trace, path: Path) -> None:
             way.set_data(*poses[: i + 1, :2].T)
             outline.set_data(*placed(body, poses[i]).T)
             for line, twist in (wanted, samples[i].nominal), (given, samples[i].safe):
-                line.set_data(
-                    *np.array([pose_after(poses[i], twist, t / 10)[:2] for t in range(11)]).T
-                )
+                arc = np.array([pose_after(poses[i], twist, t / 10) for t in range(11)])
+                line.set_data(arc[:, 0], arc[:, 1])
             return ()
 
-        FuncAnimation(figure, frame, shown.tolist()).save(
-            path, PillowWriter(FRAMES_A_SECOND), dpi=100
-        )
+        film = FuncAnimation(figure, frame, shown.tolist())
+        film.save(path, PillowWriter(FRAMES_A_SECOND), dpi=100)

@@ -1,9 +1,8 @@
-"""Check a safety filter's configuration, try it in simulation, or examine a recording."""
+"""What each command of cbf-filter does."""
 
 import argparse
 import importlib
 import math
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,10 +13,10 @@ from types import ModuleType
 from ..basics.errors import SafetyFilterError
 from ..basics.kernel import KERNEL
 from ..basics.vectors import Vector, padded, usable
-from ..config import NODE_NAME, load
+from ..config import load
 from ..nav2.conversion import converted
+from .arguments import make_parser
 from .check import explain
-from .pid import GOAL
 from .replay.findings import findings
 from .shared import PAPER_SCENE, ROOM, shared_file
 from .simulate import simulate
@@ -26,20 +25,14 @@ from .trace import Trace
 
 MOST_STEPS = 1_000_000
 
-EXIT_CODES = """exit codes:
-  0  done
-  1  the file or recording cannot be used, or an optional package is missing
-  2  the command line is wrong
-  3  the simulated robot touched an obstacle"""
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
-    options = _parser().parse_args(argv)
+    options = make_parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_, **__: print(f'warning: {text}', file=sys.stderr)
-            return int(options.run(options))
+            return _COMMANDS[options.command](options)
     except BrokenPipeError:
         return 0
     except (SafetyFilterError, OSError) as error:
@@ -70,9 +63,8 @@ def _simulate(options: argparse.Namespace) -> int:
     trace = simulate(config, start, goal, options.duration, load(room) if room else None)
     print(f'Simulated with the {config.barrier_in_use} barrier on the {KERNEL} kernel.')
     print(summary(trace))
-    print(
-        f'Distance from the goal: {math.dist(trace.samples[-1].position[: len(goal)], goal):.3f} m'
-    )
+    left = math.dist(trace.samples[-1].position[: len(goal)], goal)
+    print(f'Distance from the goal: {left:.3f} m')
     _write(options, trace, figures)
     return 3 if trace.column('min_clearance').min() < 0 else 0
 
@@ -90,19 +82,17 @@ def _report(options: argparse.Namespace) -> int:
 def _replay(options: argparse.Namespace) -> int:
     config, chosen = load(options.params, options.node), {}
     for text in options.topic:
-        role, sign, chosen[text.partition('=')[0]] = text.partition('=')
+        role, sign, topic = text.partition('=')
         if not (role and sign):
             options.error(f"--topic takes INPUT=TOPIC, as in odom=/wheel/odom, not '{text}'")
-    picture = _optional('replay.picture', 'matplotlib', 'plot') if options.plot else None
+        chosen[role] = topic
+    draws = options.plot or find_spec('matplotlib')
+    picture = _optional('replay.picture', 'matplotlib', 'plot') if draws else None
     shadow = _optional('replay.run', 'rosbags mcap', 'bag').replay(options.bag, config, chosen)
     print(findings(shadow))
-    if not options.plot and find_spec('matplotlib'):
-        picture, options.plot = (
-            _optional('replay.picture', 'matplotlib', 'plot'),
-            Path('replay.png'),
-        )
     if picture:
-        path = options.plot if options.plot.suffix else options.plot / 'replay.png'
+        path = options.plot or Path()
+        path = path if path.suffix else path / 'replay.png'
         path.parent.mkdir(parents=True, exist_ok=True)
         picture.draw(shadow, config, path)
         print(f'Wrote {path}')
@@ -150,66 +140,10 @@ def _optional(module: str, package: str, extra: str) -> ModuleType:
         ) from None
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog='cbf-filter',
-        description=__doc__,
-        epilog=EXIT_CODES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    commands = parser.add_subparsers(required=True, metavar='COMMAND')
-    check, run, report, replay, init = (
-        commands.add_parser(name, help=text, description=text[0].upper() + text[1:] + '.')
-        for name, text in [
-            ('check', 'validate a parameter file and say what it means'),
-            ('simulate', "drive a simulated robot from a start to a goal through a file's world"),
-            ('report', 'show when, why and by how much the filter intervened in a recording'),
-            ('replay', 'show what the filter would have done in a recording made without it'),
-            ('init', "write a parameter file from Nav2's"),
-        ]
-    )
-    actions = _check, _simulate, _report, _replay, _init
-    for command, action in zip((check, run, report, replay, init), actions, strict=True):
-        command.set_defaults(run=action, error=command.error)
-
-    check.add_argument('file', metavar='FILE', help='a ROS parameter file')
-    run.add_argument('file', metavar='FILE', nargs='?', help="(default: the paper's scene)")
-    for flag, point in ('--start', (0.0, 0.0)), ('--goal', GOAL):
-        text = f'x y [z] in m (default: {point[0]:g} {point[1]:g})'
-        run.add_argument(flag, type=float, nargs='+', default=point, metavar='X', help=text)
-    run.add_argument('--duration', type=float, default=20.0, help='in s (default: 20)')
-    text = "a file whose obstacles only the lidar sees (default: the demo's room)"
-    run.add_argument('--room', type=Path, metavar='FILE', help=text)
-    replay.add_argument(
-        'bag', metavar='BAG', type=Path, help='a rosbag2 folder or file, or a ROS 1 bag'
-    )
-    replay.add_argument(
-        '--params', required=True, metavar='FILE', help="the filter's parameter file"
-    )
-    text = "where the recording leaves a doubt; INPUT is odom, commands or a source's name"
-    replay.add_argument('--topic', action='append', default=[], metavar='INPUT=TOPIC', help=text)
-    replay.add_argument(
-        '--plot', type=Path, metavar='FILE', help='the picture (default: replay.png)'
-    )
-    init.add_argument('file', metavar='NAV2_PARAMS', type=Path, help="Nav2's parameter file")
-    text = '- prints it (default: %(default)s)'
-    init.add_argument(
-        '-o', '--output', type=Path, default='safety_filter.yaml', metavar='FILE', help=text
-    )
-    init.add_argument('--force', action='store_true', help='overwrite that file')
-    init.add_argument(
-        '--namespace', default='', help='whose sections to read, if the file has several robots'
-    )
-    text = 'decides on Twist or TwistStamped where the file does not (default: ROS_DISTRO)'
-    init.add_argument('--distro', default=os.environ.get('ROS_DISTRO'), help=text)
-    report.add_argument('bag', metavar='BAG', type=Path, help='a rosbag2 folder, MCAP or SQLite')
-    report.add_argument('--topic', help='the status topic, if the recording has several')
-    for command in check, run, replay:
-        text = 'whose section to read, as in /robot1/cbf_safety_filter (default: %(default)s)'
-        command.add_argument('--node', default=NODE_NAME, help=text)
-    for command in run, report:
-        command.add_argument('--csv', type=Path, metavar='FILE', help='write every step')
-        command.add_argument('--plot', type=Path, metavar='FOLDER', help='write three figures')
-        text = 'of the figures (default: png)'
-        command.add_argument('--format', choices=['png', 'pdf', 'svg'], default='png', help=text)
-    return parser
+_COMMANDS = {
+    'check': _check,
+    'simulate': _simulate,
+    'report': _report,
+    'replay': _replay,
+    'init': _init,
+}

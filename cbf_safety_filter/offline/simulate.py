@@ -81,10 +81,7 @@ class _Wheeled:
         self._in_flight.append((now + self._config.delay, result.u.tolist()))
         while self._in_flight and self._in_flight[0][0] < until:
             start, twist = self._in_flight.popleft()
-            self.pose, self._twist, now = (
-                pose_after(self.pose, self._twist, start - now),
-                twist,
-                start,
-            )
+            self.pose = pose_after(self.pose, self._twist, start - now)
+            self._twist, now = twist, start
         self.pose = pose_after(self.pose, self._twist, until - now)
         return nominal, result

@@ -52,11 +52,8 @@ def interventions(trace: Trace) -> str:
     """When, why and by how much the output differed from the command."""
 
     def kind(sample: Sample) -> Status:
-        return (
-            Status.CERTIFIED
-            if sample.status in (Status.ACTIVE_SET, Status.CUT_BACK)
-            else sample.status
-        )
+        corrected = sample.status in (Status.ACTIVE_SET, Status.CUT_BACK)
+        return Status.CERTIFIED if corrected else sample.status
 
     spells = [list(run) for status, run in groupby(trace.samples, kind) if status != Status.NOMINAL]
     if not spells:

@@ -103,23 +103,9 @@ class Trace:
             limit = self._layout.limit(int(multipliers.argmax())) if self._layout else None
             leading = limit or 'a limit'
         position, velocity, nominal, safe = vectors
-        self.samples.append(
-            Sample(
-                time,
-                Status(step.status),
-                bool(step.stuck),
-                position,
-                velocity,
-                nominal,
-                safe,
-                math.dist(nominal, safe),
-                step.min_clearance,
-                step.primal_violation,
-                leading,
-                names,
-                curves,
-            )
-        )
+        state = time, Status(step.status), bool(step.stuck), position, velocity, nominal, safe
+        figures = math.dist(nominal, safe), step.min_clearance, step.primal_violation
+        self.samples.append(Sample(*state, *figures, leading, names, curves))
 
     def _name(self, index: int) -> str:
         return self._layout.barrier_name(index) if self._layout else f'row {index}'

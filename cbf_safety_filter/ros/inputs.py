@@ -34,21 +34,12 @@ class Inputs:
         listen(supervisor.odom, 'nav_msgs/msg/Odometry', control, self._on_odometry)
         listen(supervisor.commands, loop.command_type, control, self._on_command)
         if config.live_obstacles:
-            listen(
-                supervisor.obstacles,
-                'cbf_safety_filter/msg/ObstacleArray',
-                sensing,
-                self._on_obstacles,
-            )
+            kind = 'cbf_safety_filter/msg/ObstacleArray'
+            listen(supervisor.obstacles, kind, sensing, self._on_obstacles)
         for name, source in config.sources.items():
-            read = wire.READERS[source.message_type]
             handle = self._on_map if isinstance(source, MapSource) else self._on_sensor
-            listen(
-                supervisor.sensing.feeds[name],
-                source.message_type,
-                sensing,
-                partial(handle, name, read),
-            )
+            feed, kind = supervisor.sensing.feeds[name], source.message_type
+            listen(feed, kind, sensing, partial(handle, name, wire.READERS[kind]))
 
     def _guarded(self, feed: Feed, handle: Callable[[bytes], None], data: bytes) -> None:
         try:
@@ -80,10 +71,8 @@ class Inputs:
         with loop.lock:
             now, stamp = loop.clock.read(), loop.clock.from_stamp(stamp)
         if frame.lstrip('/') in ('', supervisor.config.frame_id):
-            time, feed = (
-                now if supervisor.config.judge_by_arrival else stamp or now,
-                supervisor.obstacles,
-            )
+            time = now if supervisor.config.judge_by_arrival else stamp or now
+            feed = supervisor.obstacles
             pieces = self._merger.add(time, pieces, feed.publishers, feed.timeout)
         loop.deliver(supervisor.on_obstacles, stamp, frame, pieces)
 

@@ -53,11 +53,8 @@ def descriptor(name: str) -> Any:
     kind = kind_of(name)
     if kind is None:
         return None
-    when = (
-        ''
-        if kind.live and not name.startswith('sources.')
-        else '; fixed while the node is configured'
-    )
+    live = kind.live and not name.startswith('sources.')
+    when = '' if live else '; fixed while the node is configured'
     result = ParameterDescriptor(
         name=name,
         type=ParameterType.PARAMETER_STRING,

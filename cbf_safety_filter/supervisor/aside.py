@@ -22,9 +22,8 @@ class SetAside:
         self._robot, active = robot, self.until is not None
         robot.speed_cap = robot.config.aside_speed if active else math.inf
         robot.heeds_nothing = active and not self._source
-        self._sensing.set_aside = (
-            ([self._source] if self._source else robot.config.sources) if active else ()
-        )
+        named = [self._source] if self._source else list(robot.config.sources)
+        self._sensing.set_aside = named if active else ()
         self._sensing.show(self._sensing.surroundings)
 
     def request(self, now: float, source: str, duration: float) -> None:

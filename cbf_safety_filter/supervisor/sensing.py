@@ -107,9 +107,8 @@ class Sensing:
         if self._map_frames and not 0 <= now - self._placed_at < PLACING_PERIOD:
             self._place_maps(now)
         for name, feed in self.feeds.items():
-            if name not in self.set_aside and (
-                fault := feed.fault(now) or self._misplaced.get(name)
-            ):
+            fault = feed.fault(now) or self._misplaced.get(name)
+            if fault and name not in self.set_aside:
                 return fault
         return None
 

@@ -82,12 +82,8 @@ class Standby:
         """`commanded` says that commands still arrive, and `noise` is that of the position."""
         motion, rest = self._robot.motion, self._rest
         unrest = motion.unrest()
-        rest.update(
-            now,
-            unrest.as_velocity(),
-            () if self._robot.stops_by_itself else motion.position,
-            noise * (not motion.blind),
-        )
+        place = () if self._robot.stops_by_itself else motion.position
+        rest.update(now, unrest.as_velocity(), place, 0.0 if motion.blind else noise)
         resting = rest.since is not None
         if self.silent:
             if self.deadline is not None or motion.blind:

@@ -107,12 +107,10 @@ class Supervisor:
         self._follow_clock(now)
         feed = self.sensing.feeds[name]
         time = feed.judge(now, stamp, self.odom.offset)
+        if time is None:
+            return None
         try:
-            return (
-                None
-                if time is None
-                else self.sensing.begin(now, name, message, time, message.stamp)
-            )
+            return self.sensing.begin(now, name, message, time, message.stamp)
         except ValueError as error:
             feed.refuse(f'cannot be placed: {error}')
             return None
@@ -229,14 +227,11 @@ class Supervisor:
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""
         command = STOPPING if self._standby.deadline is not None else self._command_fault(now)
+        heeds_live = self.config.live_obstacles and not self.robot.heeds_nothing
         return (
             self.odom.fault(now)
             or (command if command and command.status is Status.INVALID_INPUT else None)
-            or (
-                self.obstacles.fault(now)
-                if self.config.live_obstacles and not self.robot.heeds_nothing
-                else None
-            )
+            or (self.obstacles.fault(now) if heeds_live else None)
             or (self.sensing.fault(now) if self.config.sources else None)
             or command
         )

@@ -101,9 +101,8 @@ class TwistCheck:
         # The second difference of six times one pose's variance is blind to a steady mismatch.
         variance = math.dist(mismatch, self._mismatch) ** 2 / 6
         self._samples = min(self._samples + 1, NOISE_SAMPLES)
-        weight = (
-            self._samples if variance > self.noise**2 else NOISE_SAMPLES
-        )  # quick to rise at first
+        rising = variance > self.noise**2  # it is quick to rise at first
+        weight = self._samples if rising else NOISE_SAMPLES
         self.noise = math.sqrt(self.noise**2 + (variance - self.noise**2) / weight)
         self._mismatch = mismatch
         share = -math.expm1(-elapsed / SMOOTHING)
@@ -111,10 +110,8 @@ class TwistCheck:
             self._pose_rate, share, _sum(self._last_pose_rate, -1, self._pose_rate)
         )
         kept = math.exp(-elapsed / MEMORY)
-        self._travel, self._claimed = (
-            _sum(moved, kept, self._travel),
-            _sum(claimed, kept, self._claimed),
-        )
+        self._travel = _sum(moved, kept, self._travel)
+        self._claimed = _sum(claimed, kept, self._claimed)
         gap = _sum(self._travel, -1, self._claimed)
         if self._disagrees(gap):
             self._agreed = 0.0
@@ -132,10 +129,8 @@ class TwistCheck:
     def _disagrees(self, gap: Vector) -> bool:
         change = self._change
         lag = min(max(_dot(gap, change) / (_dot(change, change) or 1), LAG[0]), LAG[1])
-        tolerance = max(self._scales.tolerance, 5 * self.noise) + SCALE_ERROR * _length(
-            self._travel
-        )
-        return _length(_sum(gap, -lag, change)) > tolerance
+        least = max(self._scales.tolerance, 5 * self.noise)
+        return _length(_sum(gap, -lag, change)) > least + SCALE_ERROR * _length(self._travel)
 
     def _kind(self) -> str:
         travel, claimed = _length(self._travel), _length(self._claimed)

@@ -43,10 +43,8 @@ class ShapePoints:
         across = np.arange(-2 * body.reach, 2 * body.reach + SPACING, SPACING)[:, None]
         inward = -np.unique(near.normal[touching], axis=0) @ place.axes().T
         for x, y, _ in inward.tolist():
-            wall = (body.extent(np.array([x, y])) + SPACING / 4) * np.array([x, y]) + across * (
-                -y,
-                x,
-            )
+            middle = (body.extent(np.array([x, y])) + SPACING / 4) * np.array([x, y])
+            wall = middle + across * (-y, x)
             kept.append(place.points(with_radius(wall)))
         return np.concatenate(kept), float(min(gaps.min(initial=0), distances.min()))
 
@@ -57,19 +55,18 @@ class ShapePoints:
         balls = np.flatnonzero(chosen & (pieces['kind'] == Kind.BALL))
         parts = [with_radius(np.c_[pieces['origin'][balls, :2], balls], pieces['radius'][balls])]
         for i in np.flatnonzero(chosen & (pieces['kind'] != Kind.BALL)):
-            piece = pieces[i]
-            origin, grown = piece['origin'][:2], max(piece['radius'], 0)
-            if piece['kind'] == Kind.HOLLOW:
-                lines = [_on_circle(origin, -piece['radius'], np.array(center[:2]), radius)]
-            else:
-                lines = [
-                    _on_line(*side, np.array(center[:2]), radius + grown) for side in _sides(piece)
-                ]
-            line = np.concatenate(lines)
-            parts.append(
-                with_radius(np.c_[line, np.full(len(line), i)], np.hypot(grown, SPACING / 2))
-            )
+            line = _outline_near(pieces[i], np.array(center[:2]), radius)
+            size = np.hypot(max(pieces[i]['radius'], 0), SPACING / 2)
+            parts.append(with_radius(np.c_[line, np.full(len(line), i)], size))
         return np.concatenate(parts)
+
+
+def _outline_near(piece: Array, center: Array, radius: float) -> Array:
+    size = float(piece['radius'])
+    if piece['kind'] == Kind.HOLLOW:
+        return _on_circle(piece['origin'][:2], -size, center, radius)
+    reach = radius + max(size, 0)
+    return np.concatenate([_on_line(*side, center, reach) for side in _sides(piece)])
 
 
 def _sides(piece: Array) -> list[tuple[Array, Array, float]]:
@@ -81,9 +78,9 @@ def _sides(piece: Array) -> list[tuple[Array, Array, float]]:
     length, width = piece['half'][:2].tolist()
     if not width:
         return [(origin, axis, length)]
-    return [(origin + s * width * across, axis, length) for s in (1, -1)] + [
-        (origin + s * length * axis, across, width) for s in (1, -1)
-    ]
+    flanks = [(origin + s * width * across, axis, length) for s in (1, -1)]
+    ends = [(origin + s * length * axis, across, width) for s in (1, -1)]
+    return flanks + ends
 
 
 def _on_line(middle: Array, direction: Array, half: float, center: Array, radius: float) -> Array:

@@ -1,4 +1,4 @@
-"""test/data holds a recording of each released message format. Every later release must open it."""
+"""test/data holds a recording from each release. Every later release must open them all."""
 
 import sqlite3
 from contextlib import closing
@@ -49,6 +49,16 @@ def test_a_released_recording_opens_whole():
     trace = read_bag(RECORDING)
     assert (len(trace), list(trace.config.obstacles)) == (16, ['obstacle_1', 'obstacle_2'])
     assert 'obstacle_1 (3 CERTIFIED, 3 ACTIVE_SET)' in interventions(trace)
+
+
+def test_a_released_recording_of_a_wheeled_robot_opens_whole():
+    trace = read_bag(RECORDING.with_name('recording_0.2.0'))
+    assert (len(trace), trace.config.model) == (31, 'differential')
+    assert (trace.config.footprint[:2], trace.config.sources['lidar'].topic) == (
+        (0.2, 0.15),
+        'scan',
+    )
+    assert 'nearest[0]' in interventions(trace) and 'STALE_OBSTACLES' in interventions(trace)
 
 
 def test_it_opens_without_definitions_or_info(tmp_path):

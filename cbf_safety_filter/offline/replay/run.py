@@ -18,17 +18,12 @@ def replay(path: Path, config: Config, chosen: Mapping[str, str]) -> Shadow:
         topics = find_topics(recording, make_robot(config), chosen)
         if not topics:
             raise SafetyFilterError(f'{path}: has no odometry, commands or sources')
-        print(
-            *(f'{role.removeprefix("sources.")}: {topic}' for role, topic in topics.items()),
-            sep='\n',
-        )
+        for role, topic in topics.items():
+            print(f'{role.removeprefix("sources.")}: {topic}')
         if ODOMETRY not in topics:
             print('There is no odometry, so the robot is taken to stand at the origin.')
         elif COMMANDS not in topics:
-            print(
-                'There are no commands, so a wheeled robot is taken to have '
-                'asked for its own twist.'
-            )
+            print('There are no commands, so a wheeled robot is taken to ask for its own twist.')
         shadow = Shadow(config, ODOMETRY in topics, COMMANDS in topics)
         shadow.play(progress(*events(recording, config, topics), 'replaying messages'))
     return shadow

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...basics.status import Status
 from ...basics.vectors import ZERO, Vector
 from ...config import Config
 from ...robots import make_robot
+from ...robots.wheeled.motion import WheeledMotion
 from ...supervisor import Output, Supervisor
 from ...supervisor.faults import Fault
 from .survey import Survey
@@ -98,8 +99,9 @@ class Shadow:
                 self.survey.note_odometry(now, content)
             for supervisor in guarded, self._free:
                 supervisor.on_odometry(now, content)
-            if not self._has_commands and self.config.is_wheeled and guarded.robot.motion.known:
-                vx, vy, wz = guarded.robot.motion.measured  # type: ignore[attr-defined]
+            motion = guarded.robot.motion
+            if not self._has_commands and isinstance(motion, WheeledMotion) and motion.known:
+                vx, vy, wz = motion.measured
                 self._command(now, Command(0.0, (vx, vy, 0.0), (0.0, 0.0, wz)))
         elif isinstance(content, Command):
             self.survey.note_command(now, content)
@@ -110,18 +112,18 @@ class Shadow:
             assert isinstance(content, tuple)
             guarded.on_obstacles(now, *content)
         else:
-            stamp = getattr(content, 'stamp', 0.0)
-            self.survey.note_arrival(name, now, stamp)
-            if job := guarded.on_sensor(now, name, content, stamp):
-                guarded.sensing.finish(now, job, after := job.run())
-                self.survey.note_view(name, job)
-                points = after.memories[name].points
-                points = points[
-                    np.hypot(*(points[:, :2] - job.scene.start.translation[:2]).T) < SHOWN
-                ]
-                self.seen[name].update(
-                    np.unique(np.round(points[:, :2] / GRAIN) @ (1, 1j)).tolist()
-                )
+            self._sense(now, name, content)
+
+    def _sense(self, now: float, name: str, message: Any) -> None:
+        self.survey.note_arrival(name, now, message.stamp)
+        job = self._guarded.on_sensor(now, name, message, message.stamp)
+        if not job:
+            return
+        self._guarded.sensing.finish(now, job, after := job.run())
+        self.survey.note_view(name, job)
+        points = after.memories[name].points[:, :2]
+        points = points[np.hypot(*(points - job.scene.start.translation[:2]).T) < SHOWN]
+        self.seen[name].update((np.round(points / GRAIN) @ (1, 1j)).tolist())
 
     def _command(self, now: float, command: Command) -> None:
         for supervisor in self._guarded, self._free:
@@ -144,10 +146,8 @@ class Shadow:
     def _moment(self, now: float, output: Output, free: Output | None) -> Moment:
         result, size, change = output.result, 0.0, 0.0
         if free and free.command and not free.fault:
-            wanted, given = (
-                free.result.u[: self.config.dimension],
-                result.u[: self.config.dimension],
-            )
+            m = self.config.dimension
+            wanted, given = free.result.u[:m], result.u[:m]
             size = math.hypot(*wanted)
             if size > MOVING and not output.fault:
                 change = max(1 - float(given @ wanted) / size**2, 0.0)

@@ -8,6 +8,7 @@ import numpy as np
 from ...basics.messages import Command, Odometry, Scan
 from ...basics.vectors import Array
 from ...supervisor import Supervisor
+from ...supervisor.feed import MISMATCH
 from ...supervisor.sensing import Job
 
 TICK = 0.01
@@ -73,26 +74,26 @@ class Survey:
             arrivals, stamps = np.array(samples).T
             if arrivals[-1] > arrivals[0]:
                 age, gap = np.median(arrivals - stamps), np.diff(arrivals).max()
-                skewed |= bool(
-                    age < -0.05 or age > (self._config.odom_timeout if name == 'odom' else 10)
+                oldest = self._config.odom_timeout if name == 'odom' else MISMATCH
+                skewed |= not -0.05 <= age <= oldest
+                rate, side = (
+                    (len(arrivals) - 1) / np.ptp(arrivals),
+                    'ahead of' if age < 0 else 'behind',
                 )
                 lines.append(
-                    f'# {name}: {(len(arrivals) - 1) / np.ptp(arrivals):.1f} Hz, the '
-                    f'longest gap {gap:.2f} s, '
-                    f'stamped {abs(age):.3f} s {"ahead of" if age < 0 else "behind"} the recorder'
+                    f'# {name}: {rate:.1f} Hz, the longest gap {gap:.2f} s, '
+                    f'stamped {abs(age):.3f} s {side} the recorder'
                 )
-        return (
-            lines + ["judge_by_arrival: true  # the robot's clock is not the recorder's"] * skewed
-        )
+        if skewed:
+            lines.append("judge_by_arrival: true  # the robot's clock is not the recorder's")
+        return lines
 
     def _dynamics(self) -> list[str]:
         twists = np.array(self._twists).reshape(-1, 4)
         twists = twists[np.isfinite(twists).all(axis=1)]
         if len(twists) < 20 or np.ptp(twists[:, 0]) < 4 * WINDOW:
             return ['# There is too little odometry to measure the motion.']
-        steady = np.median(
-            [twists[:-2], twists[1:-1], twists[2:]], axis=0
-        )  # without single wild samples
+        steady = np.median([twists[:-2], twists[1:-1], twists[2:]], axis=0)  # no wild samples
         times = np.arange(steady[0, 0], steady[-1, 0], TICK)
         motion = np.column_stack([np.interp(times, steady[:, 0], axis) for axis in steady.T[1:]])
         span = round(WINDOW / TICK)
@@ -152,13 +153,9 @@ class Survey:
                 )
             if steady.any():
                 bearings = (np.flatnonzero(steady) * 360 // BEARINGS + 180) % 360 - 180
-                listed = ', '.join(map(str, sorted(bearings.tolist())[:12])) + ', ...' * (
-                    len(bearings) > 12
-                )
-                lines.append(
-                    f'# {name}: returns move with the robot at {listed} degrees. '
-                    'If they are its body,'
-                )
-                lines.append('# enlarge the footprint, or else:')
+                listed = ', '.join(map(str, sorted(bearings.tolist())[:12]))
+                more = ', ...' if len(bearings) > 12 else ''
+                lines.append(f'# {name}: returns move with the robot at {listed}{more} degrees.')
+                lines.append('# If they are its body, enlarge the footprint, or else:')
                 lines.append(f'sources.{name}.body_padding: {usual[steady].max() + 0.03:.2f}')
         return lines

@@ -47,19 +47,18 @@ def find_topics(recording: 'Recording', robot: Robot, chosen: Mapping[str, str])
             t for t, kind in recording.types.items() if kind in kinds and recording.counts[t]
         )
         name = chosen.get(short, name).strip('/')
-        named = [t for t in fitting if t.strip('/') == name] or [
-            t for t in fitting if t.endswith(f'/{name}')
-        ]
+        exact = [topic for topic in fitting if topic.strip('/') == name]
+        named = exact or [topic for topic in fitting if topic.endswith(f'/{name}')]
         rivals = sum(others == kinds for _, others in wanted.values()) > 1
         found = named if named or short in chosen or rivals else fitting
         if len(found) == 1:
             topics[role] = found[0]
         elif fitting or short in chosen or role not in (ODOMETRY, COMMANDS):
+            listed = (
+                f'{", ".join(fitting)}. Choose with --topic {short}=TOPIC' if fitting else 'none'
+            )
             raise SafetyFilterError(
-                f'which topic is {short}? Those of type {kinds[0]} are: '
-                f'{", ".join(fitting) or "none"}'
-                + f'. Choose with --topic {short}=TOPIC'
-                * bool(fitting)
+                f'which topic is {short}? Those of type {kinds[0]} are: {listed}'
             )
     return topics
 

@@ -130,14 +130,10 @@ class DoubleIntegrator(Robot):
             speed, (x, y, *_) = math.hypot(*motion.velocity), motion.velocity
             if speed < self.config.blind_speed + 0.05:
                 x, y, *_ = np.add(motion.velocity, shortened(nominal, 0.3))
-            top = (
-                self.top_speed(math.atan2(y, x) - yaw_of(motion.seen.orientation))
-                if x or y
-                else math.inf
-            )
-            self.rows.set_top_speed(
-                min(max(top, speed - limits.speed_band, 1e-3), self.config.max_speed)
-            )
+            bearing = math.atan2(y, x) - yaw_of(motion.seen.orientation)
+            seen = self.top_speed(bearing) if x or y else math.inf
+            reachable = max(seen, speed - limits.speed_band, 1e-3)
+            self.rows.set_top_speed(min(reachable, self.config.max_speed))
 
     def _folded(self, result: StepResult) -> StepResult:
         if self._sensed:
@@ -149,12 +145,8 @@ class DoubleIntegrator(Robot):
         start, shares = result.position, self._solver.corrections(result, obstacle_age)
         chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *shares], axis=0)
         return [
-            Stroke(
-                'nominal_command',
-                'arrow',
-                [np.array([start, start + ARROW_SCALE * np.array(nominal)])],
-            ),
-            Stroke('safe_command', 'arrow', [np.array([start, start + ARROW_SCALE * result.u])]),
+            Stroke('nominal_command', 'arrow', [start + ARROW_SCALE * np.outer([0, 1], nominal)]),
+            Stroke('safe_command', 'arrow', [start + ARROW_SCALE * np.outer([0, 1], result.u)]),
             Stroke('active_rows', 'lines', [chain] if shares and result.multipliers.any() else []),
         ]
 

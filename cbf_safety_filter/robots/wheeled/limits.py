@@ -63,16 +63,10 @@ class Limits:
         """The lowest and the highest value that each axis can reach."""
         vx, vy, wz = last
         turn = self.turn_accel * elapsed
-        left, right = (
-            (self._faster(vy, elapsed), -self._faster(-vy, elapsed))
-            if self.sideways
-            else (0.0, 0.0)
-        )
-        return (-self._faster(-vx, elapsed), right, wz - turn), (
-            self._faster(vx, elapsed),
-            left,
-            wz + turn,
-        )
+        left = self._faster(vy, elapsed) if self.sideways else 0.0
+        right = -self._faster(-vy, elapsed) if self.sideways else 0.0
+        forward, back = self._faster(vx, elapsed), -self._faster(-vx, elapsed)
+        return (back, right, wz - turn), (forward, left, wz + turn)
 
     def rows(
         self, command: Vector, last: Vector, braked: Vector, elapsed: float, top_speed: float
@@ -122,15 +116,10 @@ class Limits:
         flat = math.hypot(x, y)
         c, s = (x / flat, y / flat) if flat > 1e-12 else (1.0, 0.0)
         normals = [(x, y, z), (-z * c, -z * s, flat), *[(-s, c, 0.0)] * self.sideways]
+        normals += [(-a, -b, -d) for a, b, d in normals]
         return [
-            (
-                sign * a,
-                sign * b,
-                sign * d,
-                max(sign * (a * p[0] + b * p[1] + d * p[2]) for p in (start, end)) + 1e-12,
-            )
+            (a, b, d, max(a * vx + b * vy + d * wz for vx, vy, wz in (start, end)) + 1e-12)
             for a, b, d in normals
-            for sign in (1, -1)
         ]
 
 

@@ -78,10 +78,10 @@ class Solver:
         self.kernel_model = compiled and (
             packed_settings(
                 compiled.DRIVE_SETTINGS,
-                **{
-                    name: getattr(limits, name)
-                    for name in ('sideways', 'braking', 'turn_accel', 'hold')
-                },
+                sideways=limits.sideways,
+                braking=limits.braking,
+                turn_accel=limits.turn_accel,
+                hold=limits.hold,
                 radius=body.radius,
                 reach=body.reach,
                 margin=self._margin,
@@ -99,11 +99,8 @@ class Solver:
 
     def solve(self, problem: Problem, clouds: tuple[Array, ...]) -> tuple[StepResult, Array]:
         """The result, and where the points of its slots are. `clouds` are in the world frame."""
-        if (
-            compiled
-            and self.kernel_model
-            and (answer := compiled.drive(self.kernel_model, clouds, *problem))
-        ):
+        model = self.kernel_model
+        if compiled and model and (answer := compiled.drive(model, clouds, *problem)):
             return answer[0], answer[1]
         world = np.concatenate([np.empty((0, 4)), *clouds])
         points = Transform.planar(*problem.pose).inverted().points(world)[:, [0, 1, 3]]
@@ -188,17 +185,14 @@ class Solver:
         A = np.concatenate([points.A, limits[:, :3]])
         b = np.concatenate([points.b, np.maximum(limits[:, 3], limits[:, :3] @ problem.braked)])
         rows = Rows(A @ shear, b, points.clearances - self._margin, room.least)
-        nominal = np.linalg.solve(shear[self._axes], np.array(problem.command)[self._axes])
+        command = np.array(problem.command)
+        nominal = np.linalg.solve(shear[self._axes], command[self._axes])
         u, status, multipliers = np.array(problem.braked), Status.CUT_BACK, np.zeros(len(b))
         with suppress(ProjectionError):  # the braked twist meets every row, rounding apart
             answer = project(rows.A, b, nominal)
             if answer.u is not None:
                 status, multipliers = answer.status, answer.multipliers
-                u = (
-                    _tidied(shear @ answer.u, problem.braked)
-                    if status
-                    else np.array(problem.command)
-                )
+                u = _tidied(shear @ answer.u, problem.braked) if status else command
         result = step_result(
             u, status, multipliers, rows, problem.pose, problem.last, nominal.tolist()
         )
