@@ -12,7 +12,12 @@ pytest.importorskip('matplotlib', reason='the plot extra is not installed')
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
+from cbf_safety_filter.basics.messages import Command, Odometry
+from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.offline.cli import main
+from cbf_safety_filter.offline.replay.survey import Survey
+from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.supervisor import Supervisor
 
 ROBOT = {
     'model': 'differential',
@@ -100,3 +105,19 @@ def test_a_clock_offset_is_measured_and_its_setting_named(tmp_path, replay):
     text = replay(bag)
     assert 'judge_by_arrival: true' in text and '0.78' in text
     assert slowed(replay(bag, judge_by_arrival=True)) > 3
+
+
+def test_the_delay_is_that_of_the_slowest_axis_and_the_noise_is_measured():
+    survey = Survey(Supervisor(make_robot(from_parameters(ROBOT))))
+    rng = np.random.default_rng(0)
+
+    def square(t):
+        return 0.3 + 0.1 * (t % 4 < 2)
+
+    for t in np.arange(0, 40, 0.02).tolist():
+        survey.note_command(t, Command(t, (square(t), 0, 0), (0, 0, 5 * square(t))))
+        twist = (square(t - 0.25) + rng.normal(0, 0.03), 0, 0), (0, 0, 5 * square(t - 0.1))
+        survey.note_odometry(t, Odometry(t, (0, 0, 0), *twist))
+    text = '\n'.join(survey.lines())
+    assert float(re.search(r'delay: ([\d.]+)', text)[1]) == pytest.approx(0.25, abs=0.02)
+    assert float(re.search(r'noisy by ([\d.]+)', text)[1]) == pytest.approx(0.03, abs=0.004)

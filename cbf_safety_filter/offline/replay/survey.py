@@ -104,11 +104,6 @@ class Survey:
         turning = np.abs(means[span:, 2] - means[:-span, 2]) / WINDOW
         if speeds.max() < 0.02:
             return ['# The robot did not move, so its limits and its delay are unknown.']
-        bends, moving = np.abs(np.diff(twists[:, 1], 2)), np.abs(steady[:, 1]) > 0.02
-        noise = [
-            np.sqrt(np.mean(bends[part] ** 2) / 6) if part.any() else math.nan
-            for part in (moving, ~moving)
-        ]
         seen = {'max_speed': speeds.max(), 'max_accel': faster.max()}
         if self._config.is_wheeled:
             seen |= {
@@ -117,8 +112,7 @@ class Survey:
                 'max_turn_accel': turning.max(),
             }
         return [
-            f'# The speed is noisy by {noise[0]:.4f} m/s while moving, and '
-            f'{noise[1]:.4f} m/s at rest.',
+            _noise(twists[:, 1]),
             '# The most that was seen; the base may be able to do more:',
             *(f'{name}: {value:.2f}' for name, value in seen.items() if value >= 0.01),
             self._delay(times, motion),
@@ -127,19 +121,19 @@ class Survey:
     def _delay(self, times: Array, motion: Array) -> str:
         commands = np.array(self._commands).reshape(-1, 4)
         commands = commands[np.isfinite(commands).all(axis=1)]
-        if len(commands) < 2 or np.ptp(commands[:, 1:], axis=0).max() < 0.05:
+        if len(commands) < 2 or not (varies := np.ptp(commands[:, 1:], axis=0) >= 0.05).any():
             return '# The commands do not change, so the delay is unknown.'
         latest = np.searchsorted(commands[:, 0], times, side='right') - 1
         asked = np.where(latest[:, None] >= 0, commands[latest, 1:], 0)
-        if not self._config.is_wheeled:
-            motion = np.gradient(motion, TICK, axis=0)
+        if not self._config.is_wheeled:  # its turning is not the filter's concern
+            motion, varies[2] = np.gradient(motion, TICK, axis=0), not varies[:2].any()
         most = min(round(LONGEST_DELAY / TICK), len(times) // 2)
-        errors = [
-            np.abs(motion[most:] - asked[most - k : len(asked) - k]).mean() for k in range(most)
+        misfits = [
+            np.abs(motion[most:] - asked[most - k : -k or None]).mean(axis=0) for k in range(most)
         ]
-        return (
-            f'delay: {TICK * np.argmin(errors):.2f}  # from a command to the odometry that shows it'
-        )
+        lags = np.argmin(misfits, axis=0)
+        delay = TICK * lags[varies].max()
+        return f'delay: {delay:.2f}  # from a command to the odometry, on the slowest axis'
 
     def _own_body(self) -> list[str]:
         lines = []
@@ -159,3 +153,14 @@ class Survey:
                 lines.append('# If they are its body, enlarge the footprint, or else:')
                 lines.append(f'sources.{name}.body_padding: {usual[steady].max() + 0.03:.2f}')
         return lines
+
+
+def _noise(speeds: Array) -> str:
+    """The scatter of each sample about the mean of its neighbours."""
+    windows = np.lib.stride_tricks.sliding_window_view(speeds, 9)
+    scatter = (windows[:, 4] - windows.mean(axis=1)) * math.sqrt(9 / 8)
+    moving, resting = (
+        math.sqrt(np.mean(scatter[part] ** 2)) if part.any() else math.nan
+        for part in (np.abs(windows.mean(axis=1)) > 0.02, np.abs(windows.mean(axis=1)) < 0.003)
+    )
+    return f'# The speed is noisy by {moving:.4f} m/s while moving, and {resting:.4f} m/s at rest.'
