@@ -75,7 +75,8 @@ def against_daqp(records: list[Parameters], rounds: int = 5) -> None:
         plain += times[1::2]
     daqp = float(np.median(peer))
     heading('`VelocityFilter`', 'mean (us)', 'slowest (us)', "mean / DAQP's")
-    for name, times in ('a step', plain), ('a step with a new scan', scanned):
+    kinds = {'a step': plain, 'a step with a new scan': scanned, 'both in turn': plain + scanned}
+    for name, times in kinds.items():
         row(name, float(np.mean(times)), max(times), float(np.mean(times)) / daqp)
     row('DAQP, 1,000 ready rows', daqp, '', 1.0)
 
@@ -151,16 +152,19 @@ def memory(minutes: int) -> None:
     posts = rng.uniform(-15, 15, (500, 2))
     world = Cylinders.of(posts[np.hypot(*posts.T) > 1], 0.1)
     base, aim, way = KinematicBase(world, JACKAL, ZERO), 0j, 0.0
-    safety = VelocityFilter.from_dict({**JACKAL, 'sidestep': True})
+    safety, backing_until = VelocityFilter.from_dict(JACKAL), 0
     heading('driven (min)', 'way (m)', 'memory (MB)')
     for step in range(1, 1200 * minutes + 1):
-        if step % 400 == 1:
+        if step % 400 == 1 or step == backing_until:
             aim = complex(*rng.uniform(-14, 14, 2))
         if step % 2:
             safety.set_scan('lidar', base.scan(lidar, rng), pose=base.pose, **lidar.layout)
-        twist = safety.step(base.pose, base.twist, toward(base.pose, aim, 1.0)).u.tolist()
+        command = (-0.5, 0, 0) if step < backing_until else toward(base.pose, aim, 1.0)
+        result = safety.step(base.pose, base.twist, command)
+        if result.stuck and step > backing_until:
+            backing_until = step + 30
         for _ in range(5):
-            base.drive(twist)
+            base.drive(result.u.tolist())
             way += TICK * abs(base.twist[0])
         if step % (200 * minutes) == 0:
             row(step // 1200, round(way), f'{resident_megabytes():.1f}')

@@ -52,7 +52,7 @@ class GivenScan(NamedTuple):
             robot = sensor.after(mount.flattened().inverted())
         else:
             robot = sensing.track.at(self.time).flattened()
-            mount = robot.inverted().after(sensor)
+            mount = sensor.seen_from(robot)
         job = sensing.job(self.name, self.time, self.scan, (mount, robot, robot))
         sensing.finish(now, job, job.run())
 

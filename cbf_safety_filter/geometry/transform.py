@@ -45,6 +45,11 @@ class Transform(NamedTuple):
         x, y, z = rotated(back, self.translation)
         return Transform((-x, -y, -z), back)
 
+    def seen_from(self, frame: 'Transform') -> 'Transform':
+        """This pose in another frame, whose own pose is given."""
+        (x, y, z), (dx, dy, dz), back = self.translation, frame.translation, inverse(frame.rotation)
+        return Transform(rotated(back, (x - dx, y - dy, z - dz)), composed(back, self.rotation))
+
     def point(self, point: Vector) -> tuple[float, float, float]:
         """One 3-D point, moved."""
         (x, y, z), (dx, dy, dz) = rotated(self.rotation, point), self.translation

@@ -175,14 +175,21 @@ class Robot(ABC):
         config = self.config
         if not config.has_sensors or self.speed_cap < math.inf:
             return self.speed_cap
-        fastest = None
+        fastest = -math.inf
         for name, reach in self.surroundings.reaches(bearing):
-            unseen = self.braking * (
-                config.delay + config.longest_hold + config.source_timeout(name)
-            )
-            room = max(reach - config.safety_margin, 0.0)
-            fastest = max(fastest or 0.0, math.sqrt(unseen**2 + 2 * self.braking * room) - unseen)
-        return config.blind_speed if fastest is None else fastest
+            if reach:
+                unseen, room = self._unseen[name], max(reach - config.safety_margin, 0.0)
+                fastest = max(fastest, math.sqrt(unseen**2 + 2 * self.braking * room) - unseen)
+        return config.blind_speed if fastest == -math.inf else fastest
+
+    @cached_property
+    def _unseen(self) -> dict[str, float]:
+        """The speed that braking takes away in the longest time before a source's news acts."""
+        config = self.config
+        late = config.delay + config.longest_hold
+        return {
+            name: self.braking * (late + config.source_timeout(name)) for name in config.sources
+        }
 
     def notices(self) -> list[tuple[str, str]]:
         """The cause and the text of each thing that the user should know of."""

@@ -85,13 +85,9 @@ class Surroundings:
         return Surroundings(memories, self.maps)
 
     def reaches(self, bearing: float) -> list[tuple[str, float]]:
-        """The sensors that cover a direction in the robot's frame, and how far each sees."""
+        """How far each sensor sees in a direction in the robot's frame; zero if it is blind."""
         sector = round(bearing * SECTORS / (2 * math.pi)) % SECTORS
-        return [
-            (name, reach)
-            for name, each in self.memories.items()
-            if (reach := each.reach.item(sector))
-        ]
+        return [(name, each.reach.item(sector)) for name, each in self.memories.items()]
 
 
 def _remembered(points: Array, replaced: Array, center: Vector, radius: float) -> Array:

@@ -19,7 +19,7 @@ class TransformTree:
         for frame, (pose, stamps) in self._ancestors(child).items():
             if frame in above_parent:
                 other, others = above_parent[frame]
-                return other.inverted().after(pose), min(stamps + others, default=None)
+                return pose.seen_from(other), min(stamps + others, default=None)
         raise LookupError('the recording has none that links them')
 
     def _ancestors(self, frame: str) -> dict[str, tuple[Transform, list[float]]]:

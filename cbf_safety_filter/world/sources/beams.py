@@ -33,7 +33,7 @@ class Rules(NamedTuple):
 
 def view_of(scan: Scan, rules: Rules, scene: Scene) -> tuple[View, bool]:
     """What a checked scan shows, with its shadows for guesses; and whether any range is -inf."""
-    ranges = scan.ranges.astype(float)
+    ranges = np.ascontiguousarray(scan.ranges, float)
     if compiled:
         layout = scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
         settings = *layout, *rules, scene.body.radius, scene.swerve_range, float(scene.dimension)
