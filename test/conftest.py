@@ -16,3 +16,22 @@ def time_limit():
     signal.alarm(TIME_LIMIT)
     yield
     signal.alarm(0)
+
+
+def skip_one_file(outcome, parent, **place):
+    """launch_testing imports each file early, where a skip would end the whole collection."""
+    if outcome.excinfo and isinstance(outcome.excinfo[1], pytest.skip.Exception):
+        outcome.force_result(pytest.Module.from_parent(parent, **place))
+
+
+if hasattr(pytest, 'version_tuple'):
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_pycollect_makemodule(module_path, parent):
+        skip_one_file((yield), parent, path=module_path)
+
+else:  # Humble has pytest 6
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_pycollect_makemodule(path, parent):
+        skip_one_file((yield), parent, fspath=path)
