@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scenes import FAR_AWAY, PILLAR, drive, limited, make, toward
 
-from benchmarks.episodes import run, run_jittered
-from benchmarks.worlds import scenario
+from benchmarks.episodes import Robot, run, run_jittered
+from benchmarks.worlds import random_robot, scenario
 from cbf_safety_filter import LiveObstacle, Status
 from cbf_safety_filter.config.conflicts import MOST_PUSH
 from cbf_safety_filter.robots.double_integrator.barriers.stopping import PLANNED_BRAKING, bounds
@@ -154,6 +154,29 @@ def test_the_guarantee_holds_with_a_declared_push_that_never_comes(seed):
     world['max_push'] = (0.3, MOST_PUSH)[seed % 2] * world['max_accel']
     verdict = run_jittered(world, start, planner, 8, np.random.default_rng(seed)).judge(world)
     assert (verdict['clearance'] >= 0.01, verdict['infeasible']) == (True, 0)
+
+
+@pytest.mark.parametrize('seed', range(24))
+def test_one_obstacle_at_a_steady_velocity_is_never_touched_even_when_rammed(seed):
+    rng, m = np.random.default_rng(seed), 2 + seed % 2
+    world = {**random_robot(rng), 'dimension': m, 'obstacles': {}, 'live_obstacles': True}
+    accel, period, delay = world['max_accel'], world['control_period'], world['delay']
+    safety, robot = make(**world, max_push=rng.choice([0, 0.4]) * accel), Robot(np.zeros(m))
+    way, speed = rng.normal(size=m), rng.choice([rng.uniform(), 1]) * 0.92 * world['max_speed']
+    way /= np.linalg.norm(way)
+    reach = 0.3 + world['robot_radius'] + world['safety_margin']
+    # Far enough that the way to a stop is clear in the obstacle's frame.
+    start = way * (reach + 0.01 + speed * (delay + 0.7 + 4 * speed / accel))
+    aim = rng.choice([0, 0.3]) * rng.normal(size=m)
+    for now in np.arange(0, 6 + 5 * speed / accel, period):
+        center, (p, v) = start - now * speed * way, robot.at(now)
+        safety.set_live_obstacles([LiveObstacle(center, 0.3, -speed * way)])
+        result = safety.step(p, v, 10 * (center + aim - p) - 3 * (v + speed * way))
+        assert result.status < Status.INFEASIBLE
+        robot.apply(now + delay, result.u.tolist())
+    times = np.arange(0, now, period / 4)
+    gaps = [np.linalg.norm(robot.at(t)[0] - start + t * speed * way) - reach for t in times]
+    assert 0 <= min(gaps) < gaps[0] / 2
 
 
 @pytest.mark.parametrize(('accel', 'top'), [(0.3, 1.0), (0.5, 2.0), (1.0, 1.5), (2.0, 1.5)])
