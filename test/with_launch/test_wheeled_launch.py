@@ -7,6 +7,8 @@ from launching import describe, require_launch
 require_launch()
 
 import launch_testing
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from rig import wait
 from wheeled_rig import WheeledRig
 
@@ -15,12 +17,16 @@ from cbf_safety_filter import Status
 
 @pytest.mark.launch_test
 def generate_test_description():
-    return describe('wheeled_demo.launch.py', namespace='robot')
+    return describe('wheeled_demo.launch.py', namespace='robot', hold='true')
 
 
 class TestRunning(unittest.TestCase):
     def test_the_careless_driver_crosses_the_room(self):
         with closing(WheeledRig('/robot', odometry=False)) as rig:
+            driver = rig.node.create_client(SetParameters, 'demo_planner/set_parameters')
+            wait(lambda: rig.diagnostics and driver.service_is_ready(), 60, 'the nodes')
+            release = Parameter('hold', value=False).to_parameter_msg()
+            driver.call_async(SetParameters.Request(parameters=[release]))
             wait(lambda: rig.statuses and rig.statuses[-1].position.x > 9.5, 120, 'the goal')
             assert 0.02 < min(status.min_clearance for status in rig.statuses) < 0.15
             assert {Status.NOMINAL, Status.ACTIVE_SET} <= {s.status for s in rig.statuses}
