@@ -62,8 +62,8 @@ class Bench:
         except ValueError as error:
             supervisor.on_invalid(self.now, supervisor.sensing.feeds[name], str(error))
 
-    def step(self, vx=0.0, vy=0.0):
-        self.supervisor.on_command(self.now, Command(0, (vx, vy, 0)))
+    def step(self, vx=0.0, vy=0.0, wz=0.0):
+        self.supervisor.on_command(self.now, Command(0, (vx, vy, 0), (0, 0, wz)))
         return self.supervisor.step(self.now)
 
     @property

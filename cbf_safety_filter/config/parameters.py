@@ -240,10 +240,6 @@ def kind_of(name: str) -> Field | None:
     if head not in GROUPS or len(rest) != 2:
         return None
     group = GROUPS[head]
-    return (
-        group.type
-        if rest[1] == 'type'
-        else group.keys[rest[1]].kind
-        if rest[1] in group.keys
-        else None
-    )
+    if rest[1] == 'type':
+        return group.type
+    return group.keys[rest[1]].kind if rest[1] in group.keys else None

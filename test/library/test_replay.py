@@ -121,3 +121,4 @@ def test_the_delay_is_that_of_the_slowest_axis_and_the_noise_is_measured():
     text = '\n'.join(survey.lines())
     assert float(re.search(r'delay: ([\d.]+)', text)[1]) == pytest.approx(0.25, abs=0.02)
     assert float(re.search(r'noisy by ([\d.]+)', text)[1]) == pytest.approx(0.03, abs=0.004)
+    assert 'at rest' not in text

@@ -264,3 +264,18 @@ def test_what_is_set_aside_is_passed_slowly_and_for_a_while(source):
     assert 'set aside' in bench.supervisor.problems()[0].text
     bench.tick(seconds=0.6)
     assert bench.step(1.0).result.status == Status.STALE_OBSTACLES
+
+
+@pytest.mark.parametrize('steer', [True, False])
+@pytest.mark.parametrize(
+    ('footprint', 'turn_rate'),
+    [([[1.2, 0.5], [-0.4, 0.5], [-0.4, -0.5], [1.2, -0.5]], 0.15 / 1.3), ([], 1.0)],
+)
+def test_while_anything_is_set_aside_no_corner_swings_fast(steer, footprint, turn_rate):
+    bench = Bench({'type': 'scan'}, footprint=footprint, robot_radius=0.3, steer=steer)
+    bench.supervisor.aside.request(bench.now, '', 5.0)
+    wz = 0.0
+    for _ in range(30):
+        bench.tick(twist=(0, 0, wz))
+        wz = bench.step(wz=1.0).result.u[2]
+    assert wz == pytest.approx(turn_rate)

@@ -159,8 +159,10 @@ def _noise(speeds: Array) -> str:
     """The scatter of each sample about the mean of its neighbours."""
     windows = np.lib.stride_tricks.sliding_window_view(speeds, 9)
     scatter = (windows[:, 4] - windows.mean(axis=1)) * math.sqrt(9 / 8)
-    moving, resting = (
-        math.sqrt(np.mean(scatter[part] ** 2)) if part.any() else math.nan
-        for part in (np.abs(windows.mean(axis=1)) > 0.02, np.abs(windows.mean(axis=1)) < 0.003)
-    )
-    return f'# The speed is noisy by {moving:.4f} m/s while moving, and {resting:.4f} m/s at rest.'
+    level = np.abs(windows.mean(axis=1))
+    parts = [
+        f'{math.sqrt(np.mean(scatter[chosen] ** 2)):.4f} m/s {when}'
+        for when, chosen in (('while moving', level > 0.02), ('at rest', level < 0.003))
+        if chosen.any()
+    ]
+    return f'# The speed is noisy by {", and ".join(parts) or "an unknown amount"}.'

@@ -69,9 +69,15 @@ class Limits:
         return (back, right, wz - turn), (forward, left, wz + turn)
 
     def rows(
-        self, command: Vector, last: Vector, braked: Vector, elapsed: float, top_speed: float
+        self,
+        command: Vector,
+        last: Vector,
+        braked: Vector,
+        elapsed: float,
+        top_speed: float,
+        top_turn_rate: float = math.inf,
     ) -> list[Row]:
-        """`top_speed` is what the sensors allow. The robot is never sped up beyond the command."""
+        """The last two may lower the configured limits. The robot never outruns the command."""
         (x_low, y_low, z_low), (x_high, y_high, z_high) = window = self.window(last, elapsed)
         vx, vy, _ = command
         if self.sideways:
@@ -80,7 +86,8 @@ class Limits:
         else:
             forward, back = min(self.speed, top_speed, vx), min(self.reverse_speed, top_speed, -vx)
             rows = [(1.0, 0.0, 0.0, max(forward, 0.0)), (-1.0, 0.0, 0.0, max(back, 0.0))]
-        rows += (0.0, 0.0, 1.0, self.turn_rate), (0.0, 0.0, -1.0, self.turn_rate)
+        turn_rate = min(self.turn_rate, top_turn_rate)
+        rows += (0.0, 0.0, 1.0, turn_rate), (0.0, 0.0, -1.0, turn_rate)
         rows += (1.0, 0.0, 0.0, x_high), (-1.0, 0.0, 0.0, -x_low)
         if self.sideways:
             rows += (0.0, 1.0, 0.0, y_high), (0.0, -1.0, 0.0, -y_low)

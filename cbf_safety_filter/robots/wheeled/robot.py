@@ -144,7 +144,9 @@ class WheeledRobot(Robot):
         braked = limits.braked(last, elapsed)
         step = (limits.decel + max(limits.accel, limits.decel)) * elapsed
         span = step, step * limits.sideways, 2 * limits.turn_accel * elapsed
-        rows = limits.rows(command, last, braked, elapsed, top_speed)
+        arm = self.body.reach - self.body.radius  # a disc sweeps nothing new as it turns
+        top_turn_rate = self.speed_cap / arm if arm else math.inf
+        rows = limits.rows(command, last, braked, elapsed, top_speed, top_turn_rate)
         gain = min(APPROACH_RATE * elapsed, MOST_GAIN)
         problem = Problem(motion.pose, last, braked, command, span, gain, rows)
         clouds, overlap = self._points(obstacle_age, limits.sweep_time(last))
