@@ -158,8 +158,8 @@ class Survey:
 def _noise(speeds: Array) -> str:
     """The scatter of each sample about the mean of its neighbours."""
     windows = np.lib.stride_tricks.sliding_window_view(speeds, 9)
-    scatter = (windows[:, 4] - windows.mean(axis=1)) * math.sqrt(9 / 8)
-    level = np.abs(windows.mean(axis=1))
+    means = windows.mean(axis=1)
+    scatter, level = (windows[:, 4] - means) * math.sqrt(9 / 8), np.abs(means)
     parts = [
         f'{math.sqrt(np.mean(scatter[chosen] ** 2)):.4f} m/s {when}'
         for when, chosen in (('while moving', level > 0.02), ('at rest', level < 0.003))
