@@ -11,7 +11,13 @@ from cbf_safety_filter import SafetyFilter, Status
 from cbf_safety_filter.basics.vectors import Array, Vector, padded, shortened
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
-from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
+from cbf_safety_filter.supervisor import (
+    COMMANDS,
+    ODOMETRY,
+    Command,
+    Odometry,
+    Supervisor,
+)
 
 from .judge import Parameters, clearance
 
@@ -129,8 +135,8 @@ def run_jittered(
         stamp = now - rng.uniform(0, T)
         errors = np.array(noise)[:, None] * rng.uniform(-1, 1, (2, m))
         p, v = (errors + outcome.robot.at(stamp)).tolist()
-        supervisor.on_odometry(epoch + now, Odometry(epoch + stamp, padded(p), padded(v)))
-        supervisor.on_command(epoch + now, Command(0.0, padded(planner(now, p, v))))
+        supervisor.hear(epoch + now, ODOMETRY, Odometry(epoch + stamp, padded(p), padded(v)))
+        supervisor.hear(epoch + now, COMMANDS, Command(0.0, padded(planner(now, p, v))))
         output = supervisor.step(epoch + now)
         assert output
         applied = now + world['delay'] + rng.uniform(0, delay_jitter)

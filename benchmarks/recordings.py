@@ -26,10 +26,11 @@ from cbf_safety_filter.offline.replay import run
 from cbf_safety_filter.offline.replay.findings import findings, slowing
 from cbf_safety_filter.offline.replay.picture import draw
 from cbf_safety_filter.offline.replay.shadow import Shadow
-from cbf_safety_filter.offline.replay.topics import COMMANDS, ODOMETRY, Event
+from cbf_safety_filter.offline.replay.topics import Event
+from cbf_safety_filter.perception.sources import MapSource, Viewpoint
+from cbf_safety_filter.perception.sources.cloud import CloudSource
 from cbf_safety_filter.ros import wire
-from cbf_safety_filter.world.sources import MapSource, Scene
-from cbf_safety_filter.world.sources.cloud import CloudSource
+from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY
 
 from .judge import Parameters
 from .timing import heading, row
@@ -117,7 +118,7 @@ def read_pcd(path: Path) -> Cloud:
 
 def stills(folder: Path) -> Iterator[tuple[str, Array]]:
     """The points that each cloud and each map gives."""
-    scene = Scene(IDENTITY, IDENTITY, IDENTITY, Footprint(radius=0.3))
+    scene = Viewpoint(IDENTITY, IDENTITY, IDENTITY, Footprint(radius=0.3))
     source = CloudSource(min_height=-0.5, max_height=0.5)
     for path in sorted((folder / 'clouds').iterdir()):
         cloud = read_pcd(path) if path.suffix == '.pcd' else wire.cloud(path.read_bytes())

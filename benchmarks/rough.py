@@ -10,7 +10,13 @@ from cbf_safety_filter import Status
 from cbf_safety_filter.basics.vectors import Array, padded
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
-from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
+from cbf_safety_filter.supervisor import (
+    COMMANDS,
+    ODOMETRY,
+    Command,
+    Odometry,
+    Supervisor,
+)
 
 from .episodes import Planner
 from .judge import Parameters, clearance
@@ -104,8 +110,10 @@ def run_rough(
         p, v, _ = zip(*robot.axes(now), strict=True)
         late = [axis[1] for axis in robot.axes(now - flaws.twist_age)]
         seen = (errors[k] + (p, late)).tolist()
-        supervisor.on_odometry(epoch + now, Odometry(epoch + now, padded(seen[0]), padded(seen[1])))
-        supervisor.on_command(epoch + now, Command(0.0, padded(planner(now, *seen))))
+        supervisor.hear(
+            epoch + now, ODOMETRY, Odometry(epoch + now, padded(seen[0]), padded(seen[1]))
+        )
+        supervisor.hear(epoch + now, COMMANDS, Command(0.0, padded(planner(now, *seen))))
         output = supervisor.step(epoch + now)
         assert output
         robot.apply(now + world['delay'], output.result.u.tolist())

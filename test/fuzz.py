@@ -16,7 +16,9 @@ from functools import partial
 import numpy as np
 from sensing import LEVEL, Bench
 
+from cbf_safety_filter.basics.messages import Obstacles
 from cbf_safety_filter.ros import wire
+from cbf_safety_filter.supervisor import COMMANDS, OBSTACLES, ODOMETRY
 
 ODD_NUMBERS = [
     struct.pack(f'<{kind}', value)
@@ -95,11 +97,11 @@ def spoilt(good, rng):
 def deliver(name, bench, content):
     supervisor = bench.supervisor
     if name.endswith('command'):
-        supervisor.on_command(bench.now, content._replace(stamp=0.0))
+        supervisor.hear(bench.now, COMMANDS, content._replace(stamp=0.0))
     elif name == 'odometry':
-        supervisor.on_odometry(bench.now, content._replace(stamp=0.0))
+        supervisor.hear(bench.now, ODOMETRY, content._replace(stamp=0.0))
     elif name == 'obstacles':
-        supervisor.on_obstacles(bench.now, 0.0, *content[1:])
+        supervisor.hear(bench.now, OBSTACLES, Obstacles(0.0, *content[1:]))
     elif name == 'transforms':
         assert all(math.isfinite(sum(pose.translation + pose.rotation)) for *_, pose in content)
     else:

@@ -7,7 +7,13 @@ from scenes import FAR_AWAY, limited
 
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
-from cbf_safety_filter.supervisor import Command, Odometry, Supervisor
+from cbf_safety_filter.supervisor import (
+    COMMANDS,
+    ODOMETRY,
+    Command,
+    Odometry,
+    Supervisor,
+)
 
 T = 0.02
 ZERO = (0, 0, 0)
@@ -96,10 +102,10 @@ class Loop:
                     (0, 0, math.sin(self.yaw / 2), math.cos(self.yaw / 2)),
                 )
                 good = Odometry(self.now, self.p.tolist(), self.v.tolist(), *turn, 'odom', 'base')
-                self.supervisor.on_odometry(self.now, odometry(good))
+                self.supervisor.hear(self.now, ODOMETRY, odometry(good))
             if command:
                 good = Command(self.now, self.planner(self.p, self.v), ZERO, 'odom')
-                self.supervisor.on_command(self.now, command(good))
+                self.supervisor.hear(self.now, COMMANDS, command(good))
             if output := self.supervisor.step(self.now):
                 outputs.append(output)
                 if output.command:

@@ -9,8 +9,9 @@ from benchmarks.wheeled.world import Lidar
 from cbf_safety_filter.basics.messages import Cloud, Command, Odometry, Scan
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.geometry.rotation import from_yaw
+from cbf_safety_filter.perception.scene import GUESSED
 from cbf_safety_filter.robots import make_robot
-from cbf_safety_filter.supervisor import Supervisor
+from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, SOURCE, Supervisor
 
 REST = (0.0, 0.0, 0.0)
 LEVEL = [0.0] * 6
@@ -48,32 +49,29 @@ class Bench:
     def tick(self, pose=(0, 0, 0), twist=(0, 0, 0), seconds=0.05):
         self.now += seconds
         state = (*pose[:2], 0), (*twist[:2], 0), (0, 0, twist[2]), from_yaw(pose[2])
-        self.supervisor.on_odometry(
-            self.now, Odometry(self.now + self.skew, *state, 'odom', 'base')
+        self.supervisor.hear(
+            self.now, ODOMETRY, Odometry(self.now + self.skew, *state, 'odom', 'base')
         )
 
     def give(self, message, name='it', age=0.0):
-        supervisor, message = self.supervisor, message._replace(stamp=self.now + self.skew - age)
-        try:
-            if hasattr(message, 'cells'):
-                supervisor.on_map(self.now, name, message)
-            elif job := supervisor.on_sensor(self.now, name, message, message.stamp):
-                supervisor.sensing.finish(self.now, job, job.run())
-        except ValueError as error:
-            supervisor.on_invalid(self.now, supervisor.sensing.feeds[name], str(error))
+        message = message._replace(stamp=self.now + self.skew - age)
+        self.supervisor.hear(self.now, SOURCE + name, message)
 
     def step(self, vx=0.0, vy=0.0, wz=0.0):
-        self.supervisor.on_command(self.now, Command(0, (vx, vy, 0), (0, 0, wz)))
+        self.supervisor.hear(self.now, COMMANDS, Command(0, (vx, vy, 0), (0, 0, wz)))
         return self.supervisor.step(self.now)
 
     @property
     def points(self):
         """What was seen, without the guesses."""
-        memories = self.supervisor.robot.surroundings.memories.values()
-        return np.concatenate([np.empty((0, 4)), *(each.points for each in memories)])[:, :3]
+        return self.scene.points[self.scene.kinds != GUESSED, :3]
+
+    @property
+    def scene(self):
+        return self.supervisor.scene(self.now)
 
     def top_speed(self, degrees=0):
-        return self.supervisor.robot.top_speed(math.radians(degrees))
+        return self.supervisor.robot.top_speed(self.scene, math.radians(degrees))
 
 
 def scan(returns=(), rest=np.inf, count=360, **changes):

@@ -14,7 +14,7 @@ from cbf_safety_filter.basics.messages import Cloud, Command, Grid, Odometry, Sc
 from cbf_safety_filter.basics.vectors import ZERO, Vector
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
-from cbf_safety_filter.supervisor import Supervisor
+from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, SOURCE, Supervisor
 
 from ..judge import Parameters
 from ..peers import daqp_ways
@@ -109,17 +109,14 @@ def source_calls(kind: str, message: Any) -> tuple[Callable[..., None], Callable
     supervisor, now = Supervisor(robot), 100.0
 
     def take(*_: object) -> None:
-        supervisor.on_odometry(now, Odometry(now, ZERO))
-        if kind == 'map':
-            supervisor.on_map(now, 'it', message)
-        elif job := supervisor.on_sensor(now, 'it', message, now):
-            supervisor.sensing.finish(now, job, job.run())
+        supervisor.hear(now, ODOMETRY, Odometry(now, ZERO))
+        supervisor.hear(now, SOURCE + 'it', message)
 
     def step(*_: object) -> None:
         nonlocal now
         now += 0.01
-        supervisor.on_odometry(now, Odometry(now, ZERO))
-        supervisor.on_command(now, Command(now, (0.5, 0.0, 0.0)))
+        supervisor.hear(now, ODOMETRY, Odometry(now, ZERO))
+        supervisor.hear(now, COMMANDS, Command(now, (0.5, 0.0, 0.0)))
         output = supervisor.step(now)
         assert output and not output.fault
 

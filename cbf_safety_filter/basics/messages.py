@@ -39,6 +39,8 @@ class Scan(NamedTuple):
     range_max: float
     time_increment: float = 0.0
     angle_max: float | None = None
+    pose: Vector | None = None
+    """The sensor's pose in the world, where the library's caller gives it."""
 
 
 class Cloud(NamedTuple):
@@ -64,6 +66,21 @@ class Range(NamedTuple):
     min_range: float
     max_range: float
     range: float
+
+
+class Points(NamedTuple):
+    """Rows of x, y and perhaps z in the world, from the library's caller."""
+
+    stamp: float
+    points: Array
+
+
+class Obstacles(NamedTuple):
+    """The content of an ObstacleArray."""
+
+    stamp: float
+    frame: str
+    pieces: Array
 
 
 class Grid(NamedTuple):

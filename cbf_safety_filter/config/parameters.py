@@ -6,8 +6,8 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from ..basics.fields import Choice, Field, Flag, FrameName, Number, key
+from ..perception.sources import SOURCES, Sensor, Source
 from ..world.shapes import SHAPES, Shape
-from ..world.sources import SOURCES, Sensor, Source
 from .footprint import Outline
 
 

@@ -9,14 +9,15 @@ from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
+from ..basics.messages import Obstacles
 from ..basics.vectors import Vector
 from ..config import NODE_NAME, Config, from_parameters, load
+from ..geometry.measurement import Measurement
 from ..robots import make_robot
-from ..robots.measurement import Measurement
 from ..robots.step_result import StepResult
-from ..supervisor import Supervisor
+from ..supervisor import COMMANDS, OBSTACLES, ODOMETRY, SOURCE, Command, Supervisor
 from ..world.live import LiveObstacle, live_pieces
-from .readings import GivenPoints, GivenScan, Reading
+from . import readings
 
 MOST_WAITING = 1000
 
@@ -29,9 +30,9 @@ class PeriodicFilter:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._robot = make_robot(config)
-        self._supervisor = Supervisor(self._robot)
+        self._supervisor = Supervisor(self._robot, embedded=True)
         self._steps = 0
-        self._readings: deque[Reading] = deque(maxlen=MOST_WAITING)
+        self._readings: deque[tuple[str, Any]] = deque(maxlen=MOST_WAITING)
         for warning in filter(None, (self._robot.warning, config.ignored_notice)):
             warnings.warn(warning, stacklevel=4)
 
@@ -54,7 +55,7 @@ class PeriodicFilter:
     def row_names(self) -> list[str]:
         """A name for each element of `multipliers`."""
         layout = self._robot.layout
-        live = len(self._robot.obstacles.live) * layout.with_live
+        live = len(self._supervisor.live) * layout.with_live
         return list(map(layout.name, range(len(layout.names) + live)))
 
     def reset(self) -> None:
@@ -73,7 +74,8 @@ class PeriodicFilter:
         self._supervisor.obstacles.forget()
         now = self._steps * self._config.control_period
         seen = now - checked_age(age)
-        self._supervisor.set_obstacles(now, seen, live_pieces(obstacles, self._config.dimension))
+        pieces = live_pieces(obstacles, self._config.dimension)
+        self._supervisor.hear(now, OBSTACLES, Obstacles(seen, '', pieces))
 
     def set_scan(
         self,
@@ -92,38 +94,45 @@ class PeriodicFilter:
         what was seen before then stays, and steps brake until a good call.
         """
         layout = angle_min, angle_increment, range_min, range_max
-        self._take(GivenScan.of, name, age, ranges, layout, pose)
+        self._take(name, 'scan', age, readings.scan, ranges, layout, pose)
 
     def set_points(self, name: str, points: ArrayLike, age: float = 0.0) -> None:
         """Replace a source's points by these, which are (n, 2) in the world, or (n, 3) in 3-D.
 
         They were seen `age` seconds before the next step. Bad ones raise ValueError, as above.
         """
-        self._take(GivenPoints.of, name, age, points)
+        self._take(name, None, age, readings.points, points, self._config.dimension)
 
-    def _take(self, reading: Callable[..., Reading], name: str, age: float, *data: Any) -> None:
-        """Queue a reading for the next step. If it is bad, the source has failed."""
+    def _take(
+        self, name: str, kind: str | None, age: float, make: Callable[..., Any], *data: Any
+    ) -> None:
+        """Queue a message for the next step. If it is bad, the source has failed."""
         if name not in self._config.sources:
             known = ', '.join(self._config.sources) or 'none'
             raise ValueError(
                 f"there is no source '{name}' in the configuration; there are: {known}"
             )
+        role = SOURCE + name
         try:
-            time = self._steps * self._config.control_period - checked_age(age)
-            self._readings.append(reading(self._config, name, time, *data))
+            if kind not in (None, actual := self._config.sources[name].type):
+                raise ValueError(f"the source '{name}' is not of type {kind}, but {actual}")
+            stamp = self._steps * self._config.control_period - checked_age(age)
+            self._readings.append((role, make(stamp, *data)))
         except (ValueError, TypeError):
-            self._readings = deque(
-                (each for each in self._readings if each.name != name), MOST_WAITING
-            )
-            self._supervisor.sensing.feeds[name].forget()
+            others = (each for each in self._readings if each[0] != role)
+            self._readings = deque(others, MOST_WAITING)
+            self._supervisor.feeds[role].forget()
             raise
 
     def _answer(self, now: float, state: Measurement, nominal: Vector) -> StepResult:
         supervisor = self._supervisor
-        supervisor.set_state(now, state)
-        while self._readings and supervisor.sensing.track.latest == now:
-            self._readings.popleft().apply(now, supervisor)
-        return supervisor.answer(now, nominal)
+        supervisor.hear(now, ODOMETRY, state)
+        while self._readings and not supervisor.odom.fault(now):
+            supervisor.hear(now, *self._readings.popleft())
+        supervisor.hear(now, COMMANDS, Command(now, nominal))
+        output = supervisor.step(now)
+        assert output
+        return output.result
 
 
 def checked_age(age: float) -> float:

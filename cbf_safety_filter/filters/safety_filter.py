@@ -8,9 +8,10 @@ from ..basics.errors import ConfigError
 from ..basics.kernel import compiled
 from ..basics.vectors import as_vector
 from ..config import Config
+from ..geometry.measurement import Measurement
 from ..robots.double_integrator import DoubleIntegrator
-from ..robots.measurement import Measurement
 from ..robots.step_result import StepResult
+from ..supervisor import ODOMETRY
 from .base import PeriodicFilter
 
 
@@ -60,7 +61,7 @@ class SafetyFilter(PeriodicFilter):
         else:
             self._skipped = result
             if result.status:
-                self._supervisor.stuck.watch(now, result, 0.0)
+                self._supervisor.stuck.watch(now, result, self._supervisor.sensing.scene)
         self._steps += 1
         return result
 
@@ -72,9 +73,8 @@ class SafetyFilter(PeriodicFilter):
         nominal = as_vector('u_nom', u_nom, m)
         if last := self._skipped:
             self._skipped, then = None, now - self._config.control_period
-            supervisor.set_state(
-                now, Measurement(then, last.position.tolist(), last.velocity.tolist())
-            )
+            before = Measurement(then, last.position.tolist(), last.velocity.tolist())
+            supervisor.hear(now, ODOMETRY, before)
             self._motion.record(then, last.u.tolist())
             self._motion.intrusion.note_outside(last)
         return self._answer(now, Measurement(now, *state), nominal)

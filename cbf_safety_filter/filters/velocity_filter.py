@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from ..basics.errors import ConfigError
 from ..basics.vectors import as_vector, usable
 from ..config import Config
+from ..geometry.measurement import Measurement
 from ..geometry.rotation import from_yaw
-from ..robots.measurement import Measurement
 from ..robots.step_result import StepResult
 from ..robots.wheeled import WheeledRobot
 from .base import PeriodicFilter

@@ -15,9 +15,9 @@ from ..basics.status import Status
 from ..basics.vectors import Array, Vector
 from ..config import Config
 from ..geometry.footprint import Footprint
+from ..geometry.points import with_radius
 from ..geometry.transform import Transform
 from ..robots import make_robot
-from ..world.sources.base import with_radius
 from .summary import located
 from .trace import Trace
 

@@ -11,9 +11,9 @@ from ..config import Config
 from ..filters.safety_filter import SafetyFilter
 from ..filters.velocity_filter import VelocityFilter
 from ..geometry.arcs import pose_after
+from ..perception.sources.scan import ScanSource
 from ..robots.double_integrator.prediction import Predictor
 from ..robots.step_result import StepResult
-from ..world.sources.scan import ScanSource
 from .pid import KI, Pid
 from .progress import progress
 from .room import LAYOUT, Lidar, careless

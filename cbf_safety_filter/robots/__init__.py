@@ -8,6 +8,6 @@ from .wheeled import WheeledRobot
 __all__ = ['Robot', 'make_robot']
 
 
-def make_robot(config: Config) -> Robot:
-    """The robot that a configuration describes, with its state unknown."""
-    return WheeledRobot(config) if config.is_wheeled else DoubleIntegrator(config)
+def make_robot(config: Config, in_shadow: bool = False) -> Robot:
+    """The robot that a configuration describes, with its state unknown. See `Motion`."""
+    return (WheeledRobot if config.is_wheeled else DoubleIntegrator)(config, in_shadow)

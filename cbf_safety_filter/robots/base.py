@@ -9,12 +9,13 @@ from ..basics.messages import Command
 from ..basics.vectors import Array, Vector
 from ..config import Config
 from ..geometry.footprint import Footprint
+from ..geometry.measurement import Measurement
 from ..geometry.transform import Transform
+from ..perception.placing import Rig
+from ..perception.scene import Scene, toward
 from ..world.obstacles import Obstacles
 from ..world.shapes.polygon import Polygon
-from ..world.surroundings import Surroundings
 from .layout import RowLayout
-from .measurement import Measurement
 from .step_result import StepResult
 
 
@@ -54,14 +55,27 @@ class Motion(ABC):
     """Whether the odometry has failed, so that the state is a prediction alone."""
     displaced = False
     """Whether the robot has got to where it is by other means than our commands."""
-    in_shadow = False
-    """Whether the robot is a recorded one, which cannot follow our commands."""
     position: Vector
     velocity: Vector
 
-    def __init__(self, config: Config) -> None:
-        self.config = config
+    def __init__(self, config: Config, in_shadow: bool) -> None:
+        """A robot `in_shadow` is a recorded one, which cannot follow our commands."""
+        self.config, self.in_shadow = config, in_shadow
         self.reset()
+
+    def displace(self) -> None:
+        """Note that the robot, or the world, may have been moved by others."""
+        self.displaced = True
+
+    def resume(self, now: float, fresh: bool) -> None:
+        """Take the robot over from others. The last measurement counts only if it is `fresh`."""
+        self.release(now)
+        self.known &= fresh
+        self.displace()
+
+    def set_blind(self, blind: bool) -> None:
+        """Note whether the odometry has failed."""
+        self.blind = blind
 
     @abstractmethod
     def reset(self) -> None:
@@ -116,7 +130,7 @@ class Sidestep(ABC):
     """It ends when no obstacle has acted for this long, in s."""
 
     @abstractmethod
-    def aim(self, result: StepResult, obstacle_age: float) -> None:
+    def aim(self, result: StepResult, scene: Scene) -> None:
         """Start or go on, around whatever held the robot back in this step."""
 
     @abstractmethod
@@ -131,7 +145,7 @@ class Sidestep(ABC):
 class Robot(ABC):
     """One kind of robot under one configuration: its rows, and how it brakes.
 
-    Steps are taken at the state in `motion`, with live obstacles moved on by `obstacle_age`.
+    Steps are taken at the state in `motion`, among what the scene holds.
     """
 
     command_topic: ClassVar[str]
@@ -157,10 +171,6 @@ class Robot(ABC):
         self.body = Footprint(radius=config.robot_radius)
         if config.footprint:
             self.body = Footprint(Polygon(dimension=2, points=config.footprint).ring)
-        self.surroundings = Surroundings()
-        self.speed_cap = math.inf
-        self.heeds_nothing = False
-        """These two hold while obstacles are set aside."""
 
     @cached_property
     def horizon(self) -> float:
@@ -170,16 +180,21 @@ class Robot(ABC):
         way = speed * (config.delay + 2 * config.longest_hold + 0.5) + speed**2 / (2 * self.braking)
         return self.body.reach + config.safety_margin + way + 0.5
 
-    def top_speed(self, bearing: float) -> float:
+    @cached_property
+    def rig(self) -> Rig:
+        """Only a wheeled robot's way to a stop can bend behind an obstacle."""
+        config = self.config
+        return Rig(self.body, config.dimension, self.horizon, self.horizon * config.is_wheeled)
+
+    def top_speed(self, scene: Scene, bearing: float) -> float:
         """The speed from which it stops within what its sensors see in a direction of its own."""
         config = self.config
-        if not config.has_sensors or self.speed_cap < math.inf:
-            return self.speed_cap
+        if not config.has_sensors or scene.speed_cap < math.inf:
+            return scene.speed_cap
         fastest = -math.inf
-        for name, reach in self.surroundings.reaches(bearing):
-            if reach:
-                unseen, room = self._unseen[name], max(reach - config.safety_margin, 0.0)
-                fastest = max(fastest, math.sqrt(unseen**2 + 2 * self.braking * room) - unseen)
+        for name, reach in toward(scene.reach, bearing):
+            unseen, room = self._unseen[name], max(reach - config.safety_margin, 0.0)
+            fastest = max(fastest, math.sqrt(unseen**2 + 2 * self.braking * room) - unseen)
         return config.blind_speed if fastest == -math.inf else fastest
 
     @cached_property
@@ -197,29 +212,25 @@ class Robot(ABC):
 
     @abstractmethod
     def take_over(self, previous: 'Robot') -> None:
-        """Go on with the motion and the live obstacles of a robot with other parameters."""
+        """Go on with the motion of a robot with other parameters."""
 
     @abstractmethod
-    def set_live(self, live: Array) -> None:
-        """Replace the pieces of the live obstacles."""
-
-    @abstractmethod
-    def follow(self, nominal: Vector, obstacle_age: float) -> StepResult:
+    def follow(self, nominal: Vector, scene: Scene) -> StepResult:
         """The safe command nearest to the nominal one."""
 
     @abstractmethod
-    def brake(self, obstacle_age: float) -> StepResult:
+    def brake(self, scene: Scene) -> StepResult:
         """The safe command that brings the robot to rest."""
 
     @abstractmethod
-    def idle(self, obstacle_age: float) -> StepResult:
+    def idle(self, scene: Scene) -> StepResult:
         """Zero, for a robot that is at rest or whose state is unknown."""
 
-    def rest(self, obstacle_age: float) -> StepResult:
+    def rest(self, scene: Scene) -> StepResult:
         """The last command for a robot that has come to rest: zero, unless that would not do."""
-        return self.idle(obstacle_age)
+        return self.idle(scene)
 
-    def is_endangered(self, obstacle_age: float) -> bool:
+    def is_endangered(self, scene: Scene) -> bool:
         """Whether it is time to act on an obstacle, for a robot that is left to itself."""
         return False
 
@@ -232,7 +243,7 @@ class Robot(ABC):
         """How long the hardest braking would take from the present state, in s."""
 
     @abstractmethod
-    def sketch(self, result: StepResult, nominal: Vector, obstacle_age: float) -> list[Stroke]:
+    def sketch(self, result: StepResult, nominal: Vector, scene: Scene) -> list[Stroke]:
         """A drawing of the latest step."""
 
     @abstractmethod

@@ -41,6 +41,10 @@ class ControlClock:
         """A message's stamp on this clock. Zero, which means now, stays zero."""
         return stamp and stamp - self._steps / 1e9
 
+    def to_stamp(self, time: float) -> float:
+        """The way back."""
+        return time and time + self._steps / 1e9
+
 
 def _system_lead() -> int:
     """The system clock less the steady one, from the least interrupted of a few readings."""

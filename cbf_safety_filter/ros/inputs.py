@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..basics.messages import Grid
-from ..supervisor.feed import Feed
+from ..basics.messages import Obstacles
+from ..perception.sources import SOURCES, Sensor
+from ..supervisor import COMMANDS, OBSTACLES, ODOMETRY, SOURCE
 from ..world.merging import ListMerger
-from ..world.sources import SOURCES, MapSource, Sensor
 from . import wire
 from .lanes import Lane
 from .loop import ControlLoop
@@ -15,6 +15,8 @@ from .messages import message_class
 from .topic import Topic
 
 SENSOR_TYPES = {kind.message_type for kind in SOURCES.values() if issubclass(kind, Sensor)}
+
+Reader = Callable[[bytes], Any]
 
 
 class Inputs:
@@ -27,62 +29,40 @@ class Inputs:
         self.topics: list[Topic] = []
         config = supervisor.config
 
-        def listen(feed: Feed, kind: str, lane: Lane, handle: Callable[[bytes], None]) -> None:
-            on_message, sensor = partial(self._guarded, feed, handle), kind in SENSOR_TYPES
-            self.topics.append(Topic(node, feed, message_class(kind), lane, on_message, sensor))
+        def listen(role: str, kind: str, lane: Lane, read: Reader) -> None:
+            feed, on_data = supervisor.feeds[role], partial(self._on_data, role, read)
+            sensor = kind in SENSOR_TYPES
+            self.topics.append(Topic(node, feed, message_class(kind), lane, on_data, sensor))
 
-        listen(supervisor.odom, 'nav_msgs/msg/Odometry', control, self._on_odometry)
-        listen(supervisor.commands, loop.command_type, control, self._on_command)
+        listen(ODOMETRY, 'nav_msgs/msg/Odometry', control, wire.odometry)
+        listen(COMMANDS, loop.command_type, control, partial(wire.command, stamped=config.stamped))
         if config.live_obstacles:
-            kind = 'cbf_safety_filter/msg/ObstacleArray'
-            listen(supervisor.obstacles, kind, sensing, self._on_obstacles)
+            listen(OBSTACLES, 'cbf_safety_filter/msg/ObstacleArray', sensing, self._merged)
         for name, source in config.sources.items():
-            handle = self._on_map if isinstance(source, MapSource) else self._on_sensor
-            feed, kind = supervisor.sensing.feeds[name], source.message_type
-            listen(feed, kind, sensing, partial(handle, name, wire.READERS[kind]))
+            listen(SOURCE + name, source.message_type, sensing, wire.READERS[source.message_type])
 
-    def _guarded(self, feed: Feed, handle: Callable[[bytes], None], data: bytes) -> None:
+    def _on_data(self, role: str, read: Reader, data: bytes) -> None:
         try:
-            handle(data)
+            message = read(data)
         except Exception as error:  # whatever keeps a message from being read, the robot brakes
-            problem = str(error) if isinstance(error, ValueError) else repr(error)
-            self._loop.deliver(self._supervisor.on_invalid, feed, problem)
+            message = error if isinstance(error, ValueError) else ValueError(repr(error))
+        self._loop.deliver(self._take, role, message)
 
-    def _on_our_clock(self, content: Any) -> Any:
-        stamp = self._loop.clock.from_stamp(content.stamp)
-        return content if stamp == content.stamp else content._replace(stamp=stamp)
+    def _take(self, now: float, role: str, message: Any) -> None:
+        loop, readable = self._loop, not isinstance(message, ValueError)
+        if readable and (stamp := loop.clock.from_stamp(message.stamp)) != message.stamp:
+            message = message._replace(stamp=stamp)
+        self._supervisor.hear(now, role, message, loop.unlocked)
+        if role == COMMANDS and readable:
+            loop.step(now, commanded=True)
 
-    def _on_odometry(self, data: bytes) -> None:
-        self._loop.deliver(self._take_odometry, wire.odometry(data))
-
-    def _take_odometry(self, now: float, odometry: Any) -> None:
-        self._supervisor.on_odometry(now, self._on_our_clock(odometry))
-
-    def _on_command(self, data: bytes) -> None:
-        self._loop.deliver(self._take_command, wire.command(data, self._supervisor.config.stamped))
-
-    def _take_command(self, now: float, command: Any) -> None:
-        self._supervisor.on_command(now, self._on_our_clock(command))
-        self._loop.step(now, commanded=True)
-
-    def _on_obstacles(self, data: bytes) -> None:
-        supervisor, loop = self._supervisor, self._loop
-        stamp, frame, pieces = wire.obstacles(data, supervisor.config.dimension)
+    def _merged(self, data: bytes) -> Obstacles:
+        config, feed, loop = self._supervisor.config, self._supervisor.obstacles, self._loop
+        message = wire.obstacles(data, config.dimension)
+        if message.frame.lstrip('/') not in ('', config.frame_id):
+            return message
         with loop.lock:
-            now, stamp = loop.clock.read(), loop.clock.from_stamp(stamp)
-        if frame.lstrip('/') in ('', supervisor.config.frame_id):
-            time = now if supervisor.config.judge_by_arrival else stamp or now
-            feed = supervisor.obstacles
-            pieces = self._merger.add(time, pieces, feed.publishers, feed.timeout)
-        loop.deliver(supervisor.on_obstacles, stamp, frame, pieces)
-
-    def _on_map(self, name: str, read: Callable[[bytes], Grid], data: bytes) -> None:
-        self._loop.deliver(self._supervisor.on_map, name, read(data))
-
-    def _on_sensor(self, name: str, read: Callable[[bytes], Any], data: bytes) -> None:
-        supervisor, loop, message = self._supervisor, self._loop, read(data)
-        with loop.lock:
-            now = loop.clock.read()
-            job = supervisor.on_sensor(now, name, message, loop.clock.from_stamp(message.stamp))
-        if job:
-            loop.deliver(supervisor.sensing.finish, job, job.run())
+            now, stamp = loop.clock.read(), loop.clock.from_stamp(message.stamp)
+        time = now if config.judge_by_arrival else stamp or now
+        pieces = self._merger.add(time, message.pieces, feed.publishers, feed.timeout)
+        return message._replace(pieces=pieces)

@@ -8,8 +8,8 @@ import math
 import threading
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from rclpy.duration import Duration
@@ -46,7 +46,7 @@ class ControlLoop:
         config = robot.config
         self.lock = threading.Lock()
         self.clock = ControlClock(node.get_clock())
-        self.transforms = TfTransforms(node, tf_lane, self.clock.from_stamp)
+        self.transforms = TfTransforms(node, tf_lane, self.clock)
         self.supervisor = Supervisor(robot, self.transforms)
         self.health = Health(self.supervisor, time.monotonic())
         self.command_type = (
@@ -134,7 +134,20 @@ class ControlLoop:
             try:
                 action(now, *arguments)
             except Exception:
-                self._fail(now)
+                self._fail(self.clock.read())
+
+    @contextmanager
+    def unlocked(self) -> Iterator[None]:
+        """Let others in while a delivered message is read. Any failure there is that message's."""
+        self.lock.release()
+        try:
+            yield
+        except ValueError:
+            raise
+        except Exception as error:
+            raise ValueError(repr(error)) from error
+        finally:
+            self.lock.acquire()
 
     def step(self, now: float, commanded: bool = False) -> None:
         """Publish the supervisor's output. Call this through `deliver`."""
@@ -157,8 +170,7 @@ class ControlLoop:
         if output.command:
             self._publish(output.command)
         if self._status.get_subscription_count():
-            robot = self.supervisor.robot
-            live = len(robot.obstacles.live) * robot.layout.with_live
+            live = len(self.supervisor.live) * self.supervisor.robot.layout.with_live
             self._status.publish(self._writer.fill(output, self.clock.stamp, solve_time, live))
         for problem in self.health.record(output, solve_time):
             self._log.warn(problem.cause, problem.text)

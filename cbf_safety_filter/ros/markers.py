@@ -66,10 +66,10 @@ class Markers:
         if loop:
             with loop.lock:
                 robot, last, strokes = loop.supervisor.robot, loop.last, []
-                live, position = robot.obstacles.live, robot.motion.position
+                live, position = loop.supervisor.live, robot.motion.position
                 if last and last.command:
-                    age = loop.supervisor.obstacle_age(last.command.stamp)
-                    strokes = robot.sketch(last.result, last.nominal, age)
+                    scene = loop.supervisor.scene(last.command.stamp)
+                    strokes = robot.sketch(last.result, last.nominal, scene)
             markers += self._world() + self._live_obstacles(live, position) + self._step(strokes)
         if markers:
             self._publisher.publish(MarkerArray(markers=markers))

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +12,7 @@ from ..basics.messages import seconds, xyz
 from ..basics.vectors import usable
 from ..geometry.rotation import normalised
 from ..geometry.transform import Transform
+from .clock import ControlClock
 from .lanes import Lane
 
 STATIC_PATIENCE = 0.5
@@ -28,8 +28,8 @@ _QOS = {
 class TfTransforms:
     """Lookups only note what they need; `keep_up` then subscribes or unsubscribes."""
 
-    def __init__(self, node: Any, lane: Lane, from_stamp: Callable[[float], float]) -> None:
-        self._node, self._lane, self._from_stamp = node, lane, from_stamp
+    def __init__(self, node: Any, lane: Lane, clock: ControlClock) -> None:
+        self._node, self._lane, self._clock = node, lane, clock
         self._buffer: Any = None
         self._absent: str | None = None
         self._subscriptions: dict[str, Any] = {}
@@ -47,7 +47,7 @@ class TfTransforms:
         except self._errors as error:
             self._needed_dynamic = now
             raise LookupError(str(error).strip().rstrip('.')) from None
-        newest = seconds(found.header.stamp)
+        newest, stamp = seconds(found.header.stamp), self._clock.to_stamp(stamp)
         if newest:
             self._needed_dynamic = now
         if 0 < stamp < newest:
@@ -57,7 +57,7 @@ class TfTransforms:
         rotation = normalised((q.x, q.y, q.z, q.w))
         if not (rotation and usable((*translation, *rotation))):
             raise LookupError('it holds a non-finite or absurd value')
-        return Transform(translation, rotation), self._from_stamp(newest) if newest else None
+        return Transform(translation, rotation), self._clock.from_stamp(newest) if newest else None
 
     def keep_up(self) -> None:
         """Listen to what the lookups of late have needed. Call this outside the control loop."""

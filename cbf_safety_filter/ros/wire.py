@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.messages import Cloud, Command, Grid, Odometry, Range, Scan
+from ..basics.messages import Cloud, Command, Grid, Obstacles, Odometry, Range, Scan
 from ..basics.vectors import Array, usable
 from ..geometry.rotation import normalised
 from ..geometry.transform import Transform
@@ -81,8 +81,8 @@ def odometry(data: bytes) -> Odometry:
     return Odometry(stamp, values[:3], values[7:10], values[10:], values[3:7], frame, child_frame)
 
 
-def obstacles(data: bytes, dimension: int) -> tuple[float, str, Array]:
-    """An ObstacleArray's stamp, frame and pieces."""
+def obstacles(data: bytes, dimension: int) -> Obstacles:
+    """The content of an ObstacleArray."""
     reader = Reader(data)
     (stamp, frame), (count,) = reader.header(), reader.take('I', 4)
     if count > MOST_LIVE_OBSTACLES:
@@ -97,7 +97,7 @@ def obstacles(data: bytes, dimension: int) -> tuple[float, str, Array]:
     pieces = ball_pieces(
         numbers[:, :3], numbers[:, 6], numbers[:, 3:6], types == _SPHERE, dimension
     )
-    return stamp, frame, pieces
+    return Obstacles(stamp, frame, pieces)
 
 
 def scan(data: bytes) -> Scan:

@@ -2,6 +2,18 @@
 
 from ..basics.messages import Command, Odometry
 from .faults import Fault, Level, Problem
-from .supervisor import Output, Supervisor
+from .supervisor import COMMANDS, OBSTACLES, ODOMETRY, SOURCE, Output, Supervisor
 
-__all__ = ['Command', 'Fault', 'Level', 'Odometry', 'Output', 'Problem', 'Supervisor']
+__all__ = [
+    'COMMANDS',
+    'OBSTACLES',
+    'ODOMETRY',
+    'SOURCE',
+    'Command',
+    'Fault',
+    'Level',
+    'Odometry',
+    'Output',
+    'Problem',
+    'Supervisor',
+]

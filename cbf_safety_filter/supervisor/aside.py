@@ -20,11 +20,10 @@ class SetAside:
     def use(self, robot: Robot) -> None:
         """Put the present request into force on a robot."""
         self._robot, active = robot, self.until is not None
-        robot.speed_cap = robot.config.aside_speed if active else math.inf
-        robot.heeds_nothing = active and not self._source
+        self.speed_cap = robot.config.aside_speed if active else math.inf
+        self.heeds_nothing = active and not self._source
         named = [self._source] if self._source else list(robot.config.sources)
-        self._sensing.set_aside = named if active else ()
-        self._sensing.show(self._sensing.surroundings)
+        self._sensing.set_aside(named if active else ())
 
     def request(self, now: float, source: str, duration: float) -> None:
         """An empty source means everything, and no duration ends it now. Raises ValueError."""
@@ -47,7 +46,7 @@ class SetAside:
     def end(self) -> None:
         """Heed everything again. The robot may be inside a margin by now."""
         self.until = None
-        self._robot.motion.displaced = True
+        self._robot.motion.displace()
         self.use(self._robot)
 
     def problems(self, now: float) -> list[Problem]:
@@ -55,6 +54,6 @@ class SetAside:
         if self.until is None or now >= self.until:
             return []
         what = f"the source '{self._source}' is" if self._source else 'all obstacles are'
-        left, cap = self.until - now, self._robot.speed_cap
+        left, cap = self.until - now, self.speed_cap
         text = f'{what} set aside for {left:.0f} s more, at up to {cap:g} m/s'
         return [Problem('set aside', text, Level.WARN)]

@@ -22,8 +22,13 @@ class Feed:
         label: str = '',
         merges: bool = False,
         latched: bool = False,
+        trusting: bool = False,
     ) -> None:
-        """With `merges`, several publishers' messages add up. A `latched` one never goes stale."""
+        """With `merges`, several publishers' messages add up. A `latched` one never goes stale.
+
+        A `trusting` one takes every stamp as it is, zero too.
+        """
+        self._trusting = trusting
         self.topic, self.label = topic, f'{label} ({topic})' if label else topic
         self.timeout_name = timeout_name
         self.merges, self.latched = merges, latched
@@ -64,6 +69,8 @@ class Feed:
         """
         waited = now - self.arrival
         self.tally(now)
+        if self._trusting:
+            return stamp
         if not stamp:
             self.ahead = False
             return now

@@ -25,9 +25,7 @@ class Frames:
         self._latest: dict[tuple[str, str], tuple[float, float]] = {}
         """The newest stamp between each two frames, and when it was first seen."""
 
-    def find(
-        self, now: float, parent: str, child: str, config: Config, stamp: float = 0.0
-    ) -> Transform:
+    def find(self, now: float, parent: str, child: str, stamp: float, config: Config) -> Transform:
         """The child's pose in the parent. Raises ValueError, naming both frames."""
         parent, child = parent.lstrip('/'), child.lstrip('/')
         if parent == child:

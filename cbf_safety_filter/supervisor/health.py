@@ -53,7 +53,7 @@ class Health:
 
     def _begin(self, wall: float) -> None:
         self._start = wall
-        self._counts = [feed.count for feed in self._supervisor.feeds]
+        self._counts = [feed.count for feed in self._supervisor.feeds.values()]
         self._statuses: Counter[Status] = Counter()
         self._total_time = self._worst_time = self._longest_hold = 0.0
         self._clearance = math.inf
@@ -87,7 +87,7 @@ class Health:
         """Sum up the steps since the last report, as for an active filter, and start afresh."""
         supervisor, steps = self._supervisor, self._statuses.total()
         values = {'barrier': supervisor.config.barrier_in_use}
-        for feed, before in zip(supervisor.feeds, self._counts, strict=True):
+        for feed, before in zip(supervisor.feeds.values(), self._counts, strict=True):
             rate = (feed.count - before) / max(wall - self._start, 1e-3)
             latest = feed.time if feed.time > -math.inf else feed.arrival
             values[f'{feed.topic} rate (Hz)'] = f'{rate:.1f}'

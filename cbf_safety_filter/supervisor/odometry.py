@@ -3,9 +3,9 @@
 from ..basics.messages import Odometry
 from ..basics.vectors import usable
 from ..config import Config
+from ..geometry.measurement import Measurement
 from ..geometry.rotation import normalised, rotated
 from ..geometry.transform import IDENTITY, Transform
-from ..robots.measurement import Measurement
 from .frames import Frames
 from .pose_watch import PoseWatch
 
@@ -23,12 +23,23 @@ class Locator:
         self._frame = ''
         self._place = IDENTITY
 
+    @property
+    def corrections(self) -> list[Transform]:
+        """Those two, as far as they happened."""
+        return [motion for motion in (self.relocation, self.leap) if motion]
+
+    def trust(self, state: Measurement, config: Config) -> Measurement:
+        """A state from the library's caller, checked only for the observer. Raises ValueError."""
+        if not usable((*state.position, *state.velocity)):
+            raise ValueError('holds a non-finite or absurd value')
+        return self.poses.check(state, config) if config.observer else state
+
     def locate(self, now: float, time: float, odometry: Odometry, config: Config) -> Measurement:
         """The state at `time`. Raises ValueError, saying what is wrong."""
         frame, place = odometry.frame.lstrip('/') or config.frame_id, IDENTITY
         if frame != config.frame_id:
             try:
-                place = self._frames.find(now, config.frame_id, frame, config)
+                place = self._frames.find(now, config.frame_id, frame, 0.0, config)
             except ValueError as error:
                 raise ValueError(
                     f"is in the frame '{odometry.frame}' but frame_id is '{config.frame_id}', and "

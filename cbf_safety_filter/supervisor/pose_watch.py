@@ -4,9 +4,9 @@ import math
 
 from ..basics.vectors import ZERO, Vector, padded
 from ..config import Config
+from ..geometry.measurement import Measurement
 from ..geometry.rotation import from_yaw, turn_between
 from ..geometry.transform import Transform
-from ..robots.measurement import Measurement
 from .faults import Level, Problem
 from .twist_check import ROTATION, TRANSLATION, TwistCheck
 

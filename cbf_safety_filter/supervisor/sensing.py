@@ -1,56 +1,33 @@
-"""Takes in the sources' messages in three stages, of which only the slow one needs no lock.
+"""The sources' feeds, and the scene that their messages add up to."""
 
-`begin` judges the stamp and finds the poses, `Job.run` reads the message, and `finish` puts the
-result into force. So no step ever waits for a message to be read.
-"""
-
-from collections.abc import Collection
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
+from typing import Any
 
 from ..basics.status import Status
+from ..geometry.measurement import Measurement
 from ..geometry.transform import Transform
+from ..perception.memory import Surroundings
+from ..perception.pipeline import perceive
+from ..perception.placing import Placer
+from ..perception.sources import MapSource
+from ..perception.sources.grid import Map
 from ..robots.base import Robot
-from ..robots.measurement import Measurement
-from ..world.sources import MapSource, Scene, Sensor, View
-from ..world.sources.scan import ScanSource
-from ..world.surroundings import Surroundings
 from .faults import Fault
 from .feed import Feed
 from .frames import Frames
-from .track import Track
 
 PLACING_PERIOD = 0.05
 """The place of a map in another frame is looked up this often, in s."""
 
-
-Places = tuple[Transform, Transform, Transform]
-"""A sensor's mount, and the robot's first and last pose while it measured."""
-
-
-class Job(NamedTuple):
-    """A message with all that is needed to read it."""
-
-    name: str
-    time: float
-    sensor: Sensor
-    message: Any
-    scene: Scene
-    before: Surroundings
-    radius: float
-    peers: Collection[str]
-
-    def run(self) -> Surroundings:
-        """The surroundings with this message. Raises ValueError at a bad one."""
-        view = self.sensor.look(self.message, self.scene)
-        return self.before.after(
-            self.name, view, self.scene.start.translation, self.radius, self.peers
-        )
+Meanwhile = Callable[[], AbstractContextManager[Any]]
+"""Wraps slow work, during which other threads may use the supervisor."""
 
 
 class Sensing:
-    """The feeds of all sources, and what they have shown."""
+    """`scene` has what the sources show that are not set aside."""
 
-    def __init__(self, robot: Robot, frames: Frames) -> None:
+    def __init__(self, robot: Robot, frames: Frames, trusting: bool) -> None:
         self._sources = sources = robot.config.sources
         self._frames = frames
         self.feeds = {
@@ -60,18 +37,17 @@ class Sensing:
                 f'sources.{name}.timeout',
                 label=f"the source '{name}'",
                 latched=isinstance(source, MapSource),
+                trusting=trusting,
             )
             for name, source in sources.items()
         }
-        scans = {name: each for name, each in sources.items() if isinstance(each, ScanSource)}
-        self._peers = {name: scans.keys() - {name} if name in scans else () for name in sources}
-        self._all_mounted = all(scan.mount for scan in scans.values())
-        self.surroundings = Surroundings()
-        self.set_aside: Collection[str] = ()
-        """The sources that are neither heeded nor missed."""
-        self.track = Track(1 + max(map(robot.config.source_timeout, sources), default=0))
-        self._child_frame = ''
-        self._corrections: list[Transform] = []
+        span = 1 + max(map(robot.config.source_timeout, sources), default=0)
+        self.placer = Placer(span, self._find)
+        self.memory = Surroundings()
+        self._aside: Collection[str] = ()
+        self._revisions: list[Callable[[Surroundings], Surroundings]] | None = None
+        """While a message is being read, what has happened to the memory meanwhile."""
+        self._maps: dict[str, tuple[Map, Transform]] = {}
         self._map_frames: dict[str, str] = {}
         self._placed_at = 0.0
         self._misplaced: dict[str, Fault] = {}
@@ -82,25 +58,52 @@ class Sensing:
         self._robot, self._config = robot, robot.config
         for name, feed in self.feeds.items():
             feed.configure(robot.config.source_timeout(name), robot.config.judge_by_arrival)
-        self.show(self.surroundings)
+        self._show()
 
-    def show(self, surroundings: Surroundings) -> None:
-        """Put surroundings into force."""
-        self.surroundings = surroundings
-        self._robot.surroundings = (
-            surroundings.without(self.set_aside) if self.set_aside else surroundings
-        )
+    def set_aside(self, names: Collection[str]) -> None:
+        """Neither heed nor miss these sources."""
+        self._aside = names
+        self._show()
 
-    def observe(self, seen: Measurement) -> None:
-        """Take the robot's latest pose."""
-        self.track.add(seen)
-        self._child_frame = seen.child_frame
+    def observe(self, seen: Measurement, corrections: Collection[Transform]) -> None:
+        """Take the robot's pose. What it has sensed moves with each correction of that."""
+        for motion in corrections:
+            self.placer.poses.move(motion)
+            self._revise(lambda memory, motion=motion: memory.moved(motion))  # type: ignore[misc]
+        self.placer.observe(seen)
 
-    def carry_along(self, motion: Transform) -> None:
-        """The robot's pose was corrected by `motion`; what it has sensed moves with it."""
-        self.track.move(motion)
-        self._corrections = [motion.after(earlier) for earlier in self._corrections] or [motion]
-        self.show(self.surroundings.moved(motion))
+    def hear(self, now: float, name: str, message: Any, offset: float, slow: Meanwhile) -> None:
+        """Take a source's message. `offset` is that of the odometry's feed. Raises ValueError."""
+        source, feed = self._sources[name], self.feeds[name]
+        if isinstance(source, MapSource) and hasattr(message, 'cells'):
+            with slow():
+                grid = source.read(message)
+            feed.tally(now)
+            feed.accept(now, now)
+            self._maps = {**self._maps, name: (grid, Transform())}
+            self._map_frames[name] = message.frame or self._config.frame_id
+            self._place_maps(now)
+            self._show()
+            return
+        time = feed.judge(now, message.stamp, offset)
+        if time is None or time - self.placer.poses.latest > self._config.odom_timeout:
+            return
+        try:
+            viewpoint = self.placer.place(now, time, name, source, message, self._robot.rig)
+        except ValueError as error:
+            feed.refuse(f'cannot be placed: {error}')
+            return
+        before, self._revisions = self.memory, []
+        try:
+            with slow():
+                memory = perceive(before, name, self._sources, message, viewpoint)
+        finally:
+            revisions, self._revisions = self._revisions, None
+        for revision in revisions:
+            memory = revision(memory)
+        self.memory = memory
+        feed.accept(now, time)
+        self._show()
 
     def fault(self, now: float) -> Fault | None:
         """What is wrong with the first source that has anything wrong."""
@@ -108,81 +111,33 @@ class Sensing:
             self._place_maps(now)
         for name, feed in self.feeds.items():
             fault = feed.fault(now) or self._misplaced.get(name)
-            if fault and name not in self.set_aside:
+            if fault and name not in self._aside:
                 return fault
         return None
 
-    def begin(self, now: float, name: str, message: Any, time: float, stamp: float) -> Job | None:
-        """The job for a sensor's message that was true at `time`. Raises ValueError.
+    def _find(self, now: float, parent: str, child: str, stamp: float) -> Transform:
+        return self._frames.find(now, parent, child, stamp, self._config)
 
-        `stamp` is the message's own, by which tf knows it. Without a pose for it there is none.
-        """
-        sensor = self._sources[name]
-        assert isinstance(sensor, Sensor)
-        if time - self.track.latest > self._config.odom_timeout:
-            return None
-        if not (mount := sensor.place):
-            try:
-                child = self._child_frame or 'base_link'
-                mount = self._frames.find(now, child, message.frame or child, self._config, stamp)
-            except ValueError as error:
-                raise ValueError(f'{error}. Publish it, or set sources.{name}.mount') from None
-        start, duration = self._pose_at(time), sensor.duration(message)
-        end = self._pose_at(time + duration) if duration else start
-        return self.job(name, time, message, (mount, start, end), heights_known=True)
+    def _revise(self, revision: Callable[[Surroundings], Surroundings]) -> None:
+        if self._revisions is not None:
+            self._revisions.append(revision)
+        self.memory = revision(self.memory)
+        self._show()
 
-    def job(
-        self, name: str, time: float, message: Any, places: Places, heights_known: bool = False
-    ) -> Job:
-        """The job for a message. Unless `heights_known`, only a `mount` gives a sensor's height."""
-        sensor, before, robot = self._sources[name], self.surroundings, self._robot
-        assert isinstance(sensor, Sensor)
-        learnt = before.memories[name].learnt if name in before.memories else None
-        mount, start, end = places
-        horizon = robot.horizon
-        swerve_range = horizon if self._config.is_wheeled else 0.0
-        scene = Scene(mount, start, end, robot.body, self._config.dimension, learnt, swerve_range)
-        peers = self._peers[name] if heights_known or self._all_mounted else ()
-        self._corrections = []
-        return Job(name, time, sensor, message, scene, before, horizon, peers)
-
-    def finish(self, now: float, job: Job, after: Surroundings) -> None:
-        """Put the result of a job into force."""
-        for motion in self._corrections:
-            after = after.moved(motion)
-        self.feeds[job.name].accept(now, job.time)
-        maps = self.surroundings.maps
-        self.show(Surroundings(after.memories, maps) if maps else after)
-
-    def set_view(self, now: float, name: str, time: float, view: View) -> None:
-        """Take a view that the library's caller has made."""
-        self.feeds[name].accept(now, time)
-        self.show(self.surroundings.after(name, view, (0.0, 0.0, 0.0), 0.0))
-
-    def set_map(self, now: float, name: str, message: Any) -> None:
-        """Take a map. Raises ValueError."""
-        source = self._sources[name]
-        assert isinstance(source, MapSource)
-        self.show(self.surroundings.with_map(name, source.read(message), Transform()))
-        self.feeds[name].accept(now, now)
-        self._map_frames[name] = message.frame or self._config.frame_id
-        self._place_maps(now)
-
-    def _pose_at(self, time: float) -> Transform:
-        pose = self.track.at(time)
-        return pose if self._config.dimension == 3 else pose.flattened()
+    def _show(self) -> None:
+        maps = {name: each for name, each in self._maps.items() if name not in self._aside}
+        self.scene = self.memory.scene(list(self._sources), self._aside)._replace(maps=maps)
 
     def _place_maps(self, now: float) -> None:
         self._placed_at, self._misplaced = now, {}
         for name, frame in self._map_frames.items():
-            grid, before = self.surroundings.maps[name]
+            grid, before = self._maps[name]
             try:
-                place = self._frames.find(
-                    now, self._config.frame_id, frame, self._config
-                ).flattened()
+                place = self._find(now, self._config.frame_id, frame, 0.0)
             except ValueError as error:
                 self._misplaced[name] = self.feeds[name].invalid(f'cannot be placed: {error}')
                 continue
-            if place != before:
-                self.show(self.surroundings.with_map(name, grid, place))
-                self._robot.motion.displaced = True
+            if place.flattened() != before:
+                self._maps = {**self._maps, name: (grid, place.flattened())}
+                self._robot.motion.displace()
+                self._show()

@@ -103,7 +103,8 @@ class Standby:
 
     def _watch(self, commanded: bool, resting: bool, endangered: Callable[[], bool]) -> Action:
         # Wherever another driver leaves the robot, it is not ours to move it from there.
-        self._robot.motion.displaced |= self.gave_way
+        if self.gave_way:
+            self._robot.motion.displace()
         self.gave_way &= not resting
         danger = not resting and endangered()
         self._ignore_danger &= danger

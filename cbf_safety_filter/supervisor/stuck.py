@@ -4,6 +4,7 @@ import math
 from collections import deque
 
 from ..basics.vectors import Vector
+from ..perception.scene import Scene
 from ..robots.base import Robot
 from ..robots.step_result import LEAST_CORRECTION, StepResult
 
@@ -40,7 +41,7 @@ class StuckDetector:
                 self.reset()
         return nominal
 
-    def watch(self, now: float, result: StepResult, obstacle_age: float) -> None:
+    def watch(self, now: float, result: StepResult, scene: Scene) -> None:
         """Follow the result of a step, and set its `stuck`."""
         sidestep = self._robot.sidestep
         slow = math.hypot(*result.velocity.tolist()) <= CLEARLY_MOVING
@@ -62,7 +63,7 @@ class StuckDetector:
             self._judged, self._stuck = now, not self._makes_progress()
         result.stuck = self._stuck
         if sidestep.active or (result.stuck and self._robot.config.sidestep):
-            sidestep.aim(result, obstacle_age)
+            sidestep.aim(result, scene)
 
     def _held(self, result: StepResult) -> bool:
         """Whether an obstacle's row acts, and the output falls short of the command."""

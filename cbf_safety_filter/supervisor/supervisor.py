@@ -1,23 +1,28 @@
 """Follows good commands, brakes on every fault, and falls silent when there is nothing to do."""
 
 import math
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..basics.messages import Command, Grid, Odometry
+from ..basics.messages import Command, Obstacles, Odometry
 from ..basics.status import Status
-from ..basics.vectors import ZERO, Array, Vector, usable
+from ..basics.vectors import ZERO, Vector, usable
+from ..geometry.measurement import Measurement
+from ..perception.scene import Scene
 from ..robots.base import Robot
-from ..robots.measurement import Measurement
 from ..robots.step_result import StepResult
 from .aside import SetAside
 from .faults import Fault, Level, Problem
 from .feed import Feed
 from .frames import Frames, Transforms
 from .odometry import Locator
-from .sensing import Job, Sensing
+from .sensing import Meanwhile, Sensing
 from .standby import GAVE_WAY, Action, Standby
 from .stuck import StuckDetector
+
+ODOMETRY, COMMANDS, OBSTACLES, SOURCE = 'odom', 'commands', 'obstacles', 'sources.'
+"""The roles of the inputs. That of a source ends with its name."""
 
 STOPPING = Fault(Status.STALE_COMMAND, 'stopping', 'braking to rest before the filter stops')
 
@@ -38,19 +43,27 @@ class Output(NamedTuple):
 class Supervisor:
     """The rules for every robot. `now` is in seconds on the clock that stamps the messages.
 
-    The node passes messages to the `on_` methods and calls `step`. The library, whose inputs have
-    no stamps or frames and which never falls silent, uses the `set_` methods and `answer`.
+    Whoever runs it passes each input to `hear`, and calls `step`. An `embedded` one serves the
+    library, whose caller vouches for the stamps and applies every output: it never falls silent.
     """
 
-    def __init__(self, robot: Robot, transforms: Transforms | None = None) -> None:
-        self.odom = Feed('odom', Status.STALE_ODOMETRY, 'odom_timeout')
-        self.commands = Feed(robot.command_topic, Status.STALE_COMMAND, 'command_timeout')
-        self.obstacles = Feed('obstacles', Status.STALE_OBSTACLES, 'obstacle_timeout', merges=True)
+    def __init__(
+        self, robot: Robot, transforms: Transforms | None = None, embedded: bool = False
+    ) -> None:
+        self._embedded, feed = embedded, partial(Feed, trusting=embedded)
+        self.odom = feed('odom', Status.STALE_ODOMETRY, 'odom_timeout')
+        self.commands = feed(robot.command_topic, Status.STALE_COMMAND, 'command_timeout')
+        self.obstacles = feed('obstacles', Status.STALE_OBSTACLES, 'obstacle_timeout', merges=True)
         frames = Frames(transforms)
-        self.locator, self.sensing = Locator(frames), Sensing(robot, frames)
+        self.locator, self.sensing = Locator(frames), Sensing(robot, frames, embedded)
         self.aside = SetAside(self.sensing)
-        self.feeds = [self.odom, self.commands] + [self.obstacles] * robot.config.live_obstacles
-        self.feeds += self.sensing.feeds.values()
+        self.feeds = {ODOMETRY: self.odom, COMMANDS: self.commands}
+        """By the input's role."""
+        if robot.config.live_obstacles:
+            self.feeds[OBSTACLES] = self.obstacles
+        self.feeds |= {SOURCE + name: each for name, each in self.sensing.feeds.items()}
+        self.live = Scene().live
+        """The pieces of the live obstacles, where they were last seen."""
         self._standby = Standby()
         self._use(robot)
         self._now = self._last_output = -math.inf
@@ -76,115 +89,36 @@ class Supervisor:
         self._follow_clock(now)
         self.commands.forget()
         self.aside.end()
-        motion = self.robot.motion
-        motion.release(now)
-        motion.known &= self.odom.fault(now) is None
-        motion.displaced = True
+        self.robot.motion.resume(now, fresh=self.odom.fault(now) is None)
         self._standby.speak()
         self._standby.silent = self.robot.stops_by_itself
         self._standby.deadline = self._held_since = None
 
-    def on_odometry(self, now: float, odometry: Odometry) -> None:
-        """Take an odometry message."""
+    def hear(self, now: float, role: str, message: Any, slow: Meanwhile = nullcontext) -> None:
+        """Take an input's message, or the ValueError that says why it could not be read.
+
+        Call `step` after a command, to answer it. A source's message is read inside `slow()`.
+        """
         self._follow_clock(now)
-        if not self.odom.admit(now, odometry.stamp):
-            return
+        feed = self.feeds[role]
         try:
-            seen = self.locator.locate(now, self.odom.time, odometry, self.config)
+            if isinstance(message, ValueError):
+                feed.tally(now)
+                raise message
+            if role.startswith(SOURCE):
+                self.sensing.hear(now, role.removeprefix(SOURCE), message, self.odom.offset, slow)
+            elif role == ODOMETRY:
+                self._take_state(now, message)
+            elif feed.admit(now, message.stamp):
+                (self._take_command if role == COMMANDS else self._take_obstacles)(message)
         except ValueError as error:
-            self.odom.refuse(str(error))
-            return
-        if self.locator.relocation:
-            self.robot.motion.relocate(self.locator.relocation)
-        if self.config.sources:
-            for motion in filter(None, (self.locator.relocation, self.locator.leap)):
-                self.sensing.carry_along(motion)
-            self.sensing.observe(seen)
-        self.robot.motion.observe(seen)
-
-    def on_sensor(self, now: float, name: str, message: Any, stamp: float) -> Job | None:
-        """Begin on a sensor's message. Run the job, and give its result to `sensing.finish`."""
-        self._follow_clock(now)
-        feed = self.sensing.feeds[name]
-        time = feed.judge(now, stamp, self.odom.offset)
-        if time is None:
-            return None
-        try:
-            return self.sensing.begin(now, name, message, time, message.stamp)
-        except ValueError as error:
-            feed.refuse(f'cannot be placed: {error}')
-            return None
-
-    def on_map(self, now: float, name: str, message: Grid) -> None:
-        """Take a map."""
-        self._follow_clock(now)
-        try:
-            self.sensing.set_map(now, name, message)
-            self.sensing.feeds[name].tally(now)
-        except ValueError as error:
-            self.on_invalid(now, self.sensing.feeds[name], str(error))
-
-    def on_command(self, now: float, command: Command) -> None:
-        """Take a nominal command. Call `step` next to answer it."""
-        self._follow_clock(now)
-        if self.commands.admit(now, command.stamp):
-            self._command = command
-            self._check_command((*command.linear, *command.angular))
-
-    def on_obstacles(self, now: float, stamp: float, frame: str, live: Array) -> None:
-        """Take all live obstacles. A list in a wrong frame leaves the last good one in place."""
-        self._follow_clock(now)
-        if not self.obstacles.admit(now, stamp):
-            return
-        if frame and frame.lstrip('/') != self.config.frame_id:
-            self._refuse(self.obstacles, f"its frame is '{frame}', not '{self.config.frame_id}'")
-        else:
-            self._set_live(live)
-
-    def on_invalid(self, now: float, feed: Feed, problem: str) -> None:
-        """Take a message that could not be read."""
-        self._follow_clock(now)
-        feed.tally(now)
-        self._refuse(feed, problem)
-
-    def _refuse(self, feed: Feed, problem: str) -> None:
-        feed.refuse(f'is invalid: {problem}. Check its publisher')
-
-    def set_state(self, now: float, state: Measurement) -> None:
-        """Take the state that the library's caller gives."""
-        self.odom.accept(now, state.time)
-        try:
-            if not usable((*state.position, *state.velocity)):
-                raise ValueError('holds a non-finite or absurd value')
-            checked = (
-                self.locator.poses.check(state, self.config) if self.config.observer else state
-            )
-            self.robot.motion.observe(checked)
-            if self.config.sources:
-                self.sensing.observe(checked)
-        except ValueError as error:
-            self.odom.refuse(str(error))
-
-    def set_obstacles(self, now: float, seen: float, live: Array) -> None:
-        """Take live obstacles of any age from the library's caller."""
-        self.obstacles.accept(now, seen)
-        self._set_live(live)
-
-    def answer(self, now: float, nominal: Vector) -> StepResult:
-        """The safe command for the library's caller, which is then taken as applied."""
-        self.commands.accept(now, now)
-        self._check_command(nominal)
-        motion, fault = self.robot.motion, self.fault(now)
-        if not motion.known:
-            return self._idle(now, fault)
-        motion.advance(now)
-        result = self._brake(now, fault) if fault else self._follow(now, nominal)
-        motion.record(now, result.u.tolist())
-        return result
+            feed.refuse(f'is invalid: {error}. Check its publisher')
 
     def step(self, now: float) -> Output | None:
         """What to publish now, which is then taken as published."""
         self._follow_clock(now)
+        if self._embedded:
+            return self._answer(now)
         # Braking on a prediction needs a clock that runs: a held brake would reverse the robot.
         if not now or (self.odom.ahead and now == self._last_output):
             return None
@@ -195,7 +129,7 @@ class Supervisor:
         if not motion.known:
             return Output(None, self._idle(now, fault), nominal, fault)
         held = 0.0 if self._held_since is None else now - self._held_since
-        motion.blind = bool(fault and self.odom.fault(now))
+        motion.set_blind(bool(fault and self.odom.fault(now)))
         motion.advance(now)
         if not fault or not self._command_fault(now):
             nominal = motion.nominal(self._command)
@@ -213,7 +147,7 @@ class Supervisor:
             newsworthy = fault.status is not Status.STALE_COMMAND and not for_good
             return Output(None, self._idle(now, fault), nominal, fault) if newsworthy else None
         act = self.robot.brake if action is Action.BRAKE else self.robot.rest
-        result = (self.robot.idle if self.silent and for_good else act)(self.obstacle_age(now))
+        result = (self.robot.idle if self.silent and for_good else act)(self.scene(now))
         result.status = fault.status
         safe = self._send(now, result.u.tolist(), braking=action is Action.BRAKE)
         return Output(safe, result, nominal, fault, held)
@@ -227,7 +161,7 @@ class Supervisor:
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""
         command = STOPPING if self._standby.deadline is not None else self._command_fault(now)
-        heeds_live = self.config.live_obstacles and not self.robot.heeds_nothing
+        heeds_live = self.config.live_obstacles and not self.aside.heeds_nothing
         return (
             self.odom.fault(now)
             or (command if command and command.status is Status.INVALID_INPUT else None)
@@ -236,9 +170,15 @@ class Supervisor:
             or command
         )
 
-    def obstacle_age(self, now: float) -> float:
-        """How far to move live obstacles on. A stale feed must not drift out of the world."""
-        return min(now - self._obstacle_time, self.config.obstacle_timeout) + self.config.delay
+    def scene(self, now: float) -> Scene:
+        """What the robot is among. Stale live obstacles stop, lest they drift out of the world."""
+        config, aside, scene = self.config, self.aside, self.sensing.scene
+        if config.live_obstacles:
+            age = min(now - self._obstacle_time, config.obstacle_timeout) + config.delay
+            scene = scene._replace(live=self.live, live_age=age)
+        if aside.until is not None:
+            scene = scene._replace(speed_cap=aside.speed_cap, heeds_nothing=aside.heeds_nothing)
+        return scene
 
     def stop(self, now: float) -> float:
         """Brake from now on, whatever arrives. Returns the longest that this may take."""
@@ -263,9 +203,44 @@ class Supervisor:
             return self.zero(now)
         return self._send(now, self.robot.plain_brake(), braking=True)
 
-    def _check_command(self, values: Vector) -> None:
-        if not usable(values):
+    def _take_state(self, now: float, state: Odometry | Measurement) -> None:
+        """The library's caller gives a measurement, which is in the world frame already."""
+        if not self.odom.admit(now, state[0]):
+            return
+        try:
+            if isinstance(state, Measurement):
+                seen = self.locator.trust(state, self.config)
+            else:
+                seen = self.locator.locate(now, self.odom.time, state, self.config)
+        except ValueError as error:
+            self.odom.refuse(str(error))
+            return
+        if self.locator.relocation:
+            self.robot.motion.relocate(self.locator.relocation)
+        if self.config.sources:
+            self.sensing.observe(seen, self.locator.corrections)
+        self.robot.motion.observe(seen)
+
+    def _take_command(self, command: Command) -> None:
+        self._command = command
+        if not usable((*command.linear, *command.angular)):
             self.commands.refuse('holds a non-finite or absurd value. Check the planner')
+
+    def _take_obstacles(self, message: Obstacles) -> None:
+        """A list in a wrong frame leaves the last good one in place."""
+        if message.frame and message.frame.lstrip('/') != self.config.frame_id:
+            raise ValueError(f"its frame is '{message.frame}', not '{self.config.frame_id}'")
+        self.live, self._obstacle_time = message.pieces, self.obstacles.time
+
+    def _answer(self, now: float) -> Output:
+        """The library's step. Its command holds the vector to filter as the linear part."""
+        motion, fault, nominal = self.robot.motion, self.fault(now), self._command.linear
+        if not motion.known:
+            return Output(None, self._idle(now, fault), nominal, fault)
+        motion.advance(now)
+        result = self._brake(now, fault) if fault else self._follow(now, nominal)
+        motion.record(now, result.u.tolist())
+        return Output(None, result, nominal, fault)
 
     def _command_fault(self, now: float) -> Fault | None:
         fault = self.commands.fault(now)
@@ -274,32 +249,28 @@ class Supervisor:
         problem = self.robot.motion.frame_problem(self._command)
         return self.commands.invalid(problem) if problem else None
 
-    def _set_live(self, live: Array) -> None:
-        self.robot.set_live(live)
-        self._obstacle_time = self.obstacles.time
-
     def _follow(self, now: float, nominal: Vector) -> StepResult:
-        age = self.obstacle_age(now)
-        result = self.robot.follow(self.stuck.steer(nominal), age)
-        self.stuck.watch(now, result, age)
+        scene = self.scene(now)
+        result = self.robot.follow(self.stuck.steer(nominal), scene)
+        self.stuck.watch(now, result, scene)
         if self.aside.until is not None:
             result.status = Status.SET_ASIDE
         return result
 
     def _brake(self, now: float, fault: Fault) -> StepResult:
-        result = self.robot.brake(self.obstacle_age(now))
+        result = self.robot.brake(self.scene(now))
         result.status = fault.status
         return result
 
     def _idle(self, now: float, fault: Fault | None) -> StepResult:
-        result = self.robot.idle(self.obstacle_age(now))
+        result = self.robot.idle(self.scene(now))
         result.status = fault.status if fault else Status.STALE_ODOMETRY
         return result
 
     def _stand_by(self, now: float) -> Action:
         self.stuck.reset()
         commanded = now - self.commands.arrival <= self.commands.timeout
-        endangered = partial(self.robot.is_endangered, self.obstacle_age(now))
+        endangered = partial(self.robot.is_endangered, self.scene(now))
         return self._standby.decide(now, commanded, self.locator.poses.noise, endangered)
 
     def _send(
@@ -321,8 +292,8 @@ class Supervisor:
         self._obstacle_time += jump
         self._held_since = None
         self.aside.end()
-        self.sensing.track.clear()
-        for feed in self.feeds:
+        self.sensing.placer.poses.clear()
+        for feed in self.feeds.values():
             feed.arrival += jump
             if not feed.latched:
                 feed.forget()

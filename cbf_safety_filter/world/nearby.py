@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 
 from ..basics.vectors import Array, Vector, padded
+from ..geometry.points import NO_POINTS
 from ..geometry.transform import IDENTITY, Transform
-from .sources.base import NO_POINTS
-from .surroundings import Surroundings
+from ..perception.scene import Scene
 
 SPARE = 1.0
 """Points are gathered this much further out, in m, and again once the robot has moved as far."""
@@ -36,15 +36,15 @@ class Nearby:
 
 
 class NearbyMaps:
-    """The same for all maps of the surroundings."""
+    """The same for all maps of a scene."""
 
     def __init__(self) -> None:
         self._each: dict[str, tuple[object, Nearby]] = {}
 
-    def points(self, surroundings: Surroundings, center: Vector, radius: float) -> list[Array]:
+    def points(self, scene: Scene, center: Vector, radius: float) -> list[Array]:
         """An array for each map."""
         arrays = []
-        for name, (grid, place) in surroundings.maps.items():
+        for name, (grid, place) in scene.maps.items():
             if name not in self._each or self._each[name][0] is not grid:
                 self._each[name] = grid, Nearby(grid.points_near)
             arrays.append(self._each[name][1].points(center, radius, place))

@@ -6,10 +6,10 @@ from ..basics.vectors import Array, Vector, padded
 from ..geometry.contacts import contacts
 from ..geometry.footprint import Footprint
 from ..geometry.pieces import Kind
+from ..geometry.points import SPACING, with_radius
 from ..geometry.transform import Transform
 from .nearby import Nearby
 from .obstacles import Obstacles
-from .sources.base import SPACING, with_radius
 
 
 class ShapePoints:

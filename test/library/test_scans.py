@@ -9,9 +9,9 @@ from sensing import LEVEL, REST, Bench, drive, scan
 from benchmarks.wheeled.episode import JACKAL
 from benchmarks.wheeled.world import Cylinders, Lidar
 from cbf_safety_filter import KERNEL, Status, VelocityFilter
-from cbf_safety_filter.world import surroundings
-from cbf_safety_filter.world.sources import beams
-from cbf_safety_filter.world.surroundings import MOST_REMEMBERED
+from cbf_safety_filter.perception import memory as surroundings
+from cbf_safety_filter.perception.memory import MOST_REMEMBERED
+from cbf_safety_filter.perception.sources import beams
 
 SCAN = {'type': 'scan'}
 
@@ -59,7 +59,7 @@ def test_minus_infinity_is_something_too_near_to_measure():
     bench.tick()
     assert bench.step(-0.1).result.u[0] < 0
     bench.give(scan(range_min=0.6))
-    assert not any(map(len, bench.supervisor.robot.surroundings.points))
+    assert not len(bench.scene.points)
 
 
 @pytest.mark.parametrize(
@@ -232,7 +232,7 @@ def test_the_kernel_and_python_read_and_remember_alike(seed, monkeypatch):
             ranges[odd] = rng.choice([np.nan, 0, np.inf, -np.inf, 50], odd.sum())
             layout = {'angle_min': rng.normal(), 'angle_increment': field / count}
             bench.give(scan(ranges=ranges, time_increment=seed % 2 * 0.05 / count, **layout))
-        return bench.supervisor.robot.surroundings.memories['it'][:3]
+        return bench.supervisor.sensing.memory.memories['it'][:3]
 
     ours = memory()
     for module in beams, surroundings:

@@ -11,7 +11,7 @@ from cbf_safety_filter import KERNEL, SafetyFilter, Status
 from cbf_safety_filter.basics.messages import Grid, Range
 from cbf_safety_filter.geometry.footprint import Footprint
 from cbf_safety_filter.geometry.transform import IDENTITY, Transform
-from cbf_safety_filter.world.sources import Scene, thinning
+from cbf_safety_filter.perception.sources import Viewpoint, thinning
 
 CLOUD = {'type': 'pointcloud'}
 LAYOUTS = [
@@ -43,7 +43,7 @@ def test_no_return_the_floor_the_ceiling_and_the_body_are_no_obstacles():
 def test_thinning_keeps_the_nearest_point_in_every_direction(m, monkeypatch):
     rng = np.random.default_rng(m)
     points = (rng.normal(size=(20_000, 3)) * 3).astype(np.float32)
-    scene = Scene(
+    scene = Viewpoint(
         Transform.from_angles([0.1, 0, 0.2, 0.3, 0.2, 1]),
         IDENTITY,
         IDENTITY,
@@ -148,7 +148,7 @@ def test_only_the_near_part_of_a_large_map_is_looked_at():
     for size in 400, 4000:
         bench = Bench({'type': 'map'})
         bench.give(grid(size))
-        counts.append(len(bench.supervisor.robot.surroundings.maps['it'][0].points_near((0, 0), 3)))
+        counts.append(len(bench.scene.maps['it'][0].points_near((0, 0), 3)))
     assert max(counts) < 200
 
 

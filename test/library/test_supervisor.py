@@ -7,8 +7,17 @@ from loops import ZERO, Loop, T, changed, commands, noisy, shifted, supervisor_o
 from scenes import limited
 
 from cbf_safety_filter import LiveObstacle, Status
+from cbf_safety_filter.basics.messages import Obstacles
 from cbf_safety_filter.robots import make_robot
-from cbf_safety_filter.supervisor import Command, Level, Odometry, Supervisor
+from cbf_safety_filter.supervisor import (
+    COMMANDS,
+    OBSTACLES,
+    ODOMETRY,
+    Command,
+    Level,
+    Odometry,
+    Supervisor,
+)
 from cbf_safety_filter.supervisor.health import Health, verdict
 from cbf_safety_filter.world.live import live_pieces
 
@@ -60,7 +69,7 @@ def test_no_command_before_odometry_or_after_a_restart_on_stale_odometry():
     fresh, restarted = Supervisor(make_robot(loop.config)), loop.supervisor
     for supervisor in fresh, restarted:
         supervisor.start(2000)
-        supervisor.on_command(2000, Command(0, (1, 0, 0)))
+        supervisor.hear(2000, COMMANDS, Command(0, (1, 0, 0)))
         output = supervisor.step(2000)
         assert (output.command, output.result.status) == (None, Status.STALE_ODOMETRY)
 
@@ -101,8 +110,8 @@ def test_old_odometry_is_made_up_for_and_stragglers_are_ignored():
     loop.run(0.2, odometry=None)
     for age, error in (0.1, 0), (0.16, 9), (5, 9):
         p, v = loop.states[max(-1 - round(age / T), -len(loop.states))]
-        loop.supervisor.on_odometry(
-            loop.now, Odometry(loop.now - age, (p + error).tolist(), v.tolist())
+        loop.supervisor.hear(
+            loop.now, ODOMETRY, Odometry(loop.now - age, (p + error).tolist(), v.tolist())
         )
         result = loop.supervisor.step(loop.now).result
         assert result.status == Status.NOMINAL
@@ -123,8 +132,8 @@ def test_one_stamp_from_the_future_does_not_lock_out_good_ones():
 
 def test_a_clock_at_zero_gives_no_output():
     supervisor = Supervisor(make_robot(Loop().config))
-    supervisor.on_odometry(0, Odometry(0, ZERO))
-    supervisor.on_command(0, Command(0, (1, 0, 0)))
+    supervisor.hear(0, ODOMETRY, Odometry(0, ZERO))
+    supervisor.hear(0, COMMANDS, Command(0, (1, 0, 0)))
     assert supervisor.step(0) is None
     assert '/clock' in Health(supervisor, 0).report(0, 1).problems[0].text
 
@@ -132,7 +141,7 @@ def test_a_clock_at_zero_gives_no_output():
 def test_a_paused_clock_ages_nothing_but_a_dead_one_stops_the_output():
     loop = Loop()
     assert all(loop.supervisor.step(loop.now).fault is None for _ in range(100))
-    loop.supervisor.on_odometry(loop.now, Odometry(loop.now + 1, ZERO))
+    loop.supervisor.hear(loop.now, ODOMETRY, Odometry(loop.now + 1, ZERO))
     assert loop.supervisor.step(loop.now) is None
 
 
@@ -148,8 +157,8 @@ def test_after_a_jump_back_it_brakes_until_fresh_input_comes():
 
 def answer(odometry, command, **changes):
     supervisor = supervisor_of(**changes)
-    supervisor.on_odometry(5, odometry._replace(child_frame='base'))
-    supervisor.on_command(5, command)
+    supervisor.hear(5, ODOMETRY, odometry._replace(child_frame='base'))
+    supervisor.hear(5, COMMANDS, command)
     return supervisor.step(5)
 
 
@@ -181,12 +190,12 @@ def test_in_3d_the_body_frame_tilts_and_keeps_turning_through_the_delay():
 @pytest.mark.parametrize(('frame', 'silence'), [('map', 0), (None, 0), ('odom', 1)])
 def test_a_bad_or_stale_obstacle_feed_brakes_and_keeps_the_world(frame, silence):
     loop, live = Loop(speed=0, live_obstacles=True), live_pieces([LiveObstacle([0, 3], 1)], 2)
-    loop.supervisor.on_obstacles(loop.now, 0, 'odom', live)
+    loop.supervisor.hear(loop.now, OBSTACLES, Obstacles(0, 'odom', live))
     assert loop.run(0.1)[-1].fault is None
     if frame:
-        loop.supervisor.on_obstacles(loop.now, 0, frame, live)
+        loop.supervisor.hear(loop.now, OBSTACLES, Obstacles(0, frame, live))
     else:
-        loop.supervisor.on_invalid(loop.now, loop.supervisor.obstacles, 'unreadable')
+        loop.supervisor.hear(loop.now, OBSTACLES, ValueError('unreadable'))
     loop.supervisor.reconfigure(make_robot(loop.config))
     result = loop.run(T + silence)[-1].result
     assert result.status == Status.STALE_OBSTACLES

@@ -68,7 +68,7 @@ def test_stopping_brakes_to_rest_and_ends_on_zero(world, how):
 
 
 @pytest.mark.usefixtures('each_executor')
-@pytest.mark.parametrize('method', ['Solver.solve', 'Supervisor.on_odometry'])
+@pytest.mark.parametrize('method', ['Solver.solve', 'Supervisor._take_state'])
 def test_an_exception_in_a_callback_brakes_to_rest(world, method):
     trigger = world.folder / 'trigger'
     code = f"""

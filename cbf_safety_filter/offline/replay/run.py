@@ -6,10 +6,11 @@ from pathlib import Path
 from ...basics.errors import SafetyFilterError
 from ...config import Config
 from ...robots import make_robot
+from ...supervisor import COMMANDS, ODOMETRY, SOURCE
 from ..progress import progress
 from ..recording import open_recording
 from .shadow import Shadow
-from .topics import COMMANDS, ODOMETRY, events, find_topics
+from .topics import events, find_topics
 
 
 def replay(path: Path, config: Config, chosen: Mapping[str, str]) -> Shadow:
@@ -19,7 +20,7 @@ def replay(path: Path, config: Config, chosen: Mapping[str, str]) -> Shadow:
         if not topics:
             raise SafetyFilterError(f'{path}: has no odometry, commands or sources')
         for role, topic in topics.items():
-            print(f'{role.removeprefix("sources.")}: {topic}')
+            print(f'{role.removeprefix(SOURCE)}: {topic}')
         if ODOMETRY not in topics:
             print('There is no odometry, so the robot is taken to stand at the origin.')
         elif COMMANDS not in topics:

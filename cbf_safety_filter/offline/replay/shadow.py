@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...basics.messages import Command, Grid, Odometry
+from ...basics.messages import Command, Odometry
 from ...basics.status import Status
 from ...basics.vectors import ZERO, Vector
 from ...config import Config
+from ...perception.sources import Sensor
 from ...robots import make_robot
 from ...robots.wheeled.motion import WheeledMotion
-from ...supervisor import Output, Supervisor
+from ...supervisor import COMMANDS, ODOMETRY, SOURCE, Output, Supervisor
 from ...supervisor.faults import Fault
 from .survey import Survey
-from .topics import COMMANDS, OBSTACLES, ODOMETRY, Event
+from .topics import Event
 from .tree import TransformTree
 
 MOVING = 0.05
@@ -51,7 +52,7 @@ class Shadow:
         self._tree = TransformTree()
         bare = replace(config, obstacles={}, sources={}, live_obstacles=False)
         self._guarded, self._free = (
-            Supervisor(make_robot(each), self._tree) for each in (config, bare)
+            Supervisor(make_robot(each, in_shadow=True), self._tree) for each in (config, bare)
         )
         self._stepped = self._start = -math.inf
         self.moments: list[Moment] = []
@@ -59,8 +60,6 @@ class Shadow:
         self.survey = Survey(self._guarded)
         self.seen: dict[str, set[complex]] = defaultdict(set)
         """What each sensor has shown, in GRAINs."""
-        for supervisor in self._guarded, self._free:
-            supervisor.robot.motion.in_shadow = True
 
     def play(self, events: Iterable[Event]) -> None:
         """Step on each command, and once a period between them."""
@@ -77,58 +76,43 @@ class Shadow:
                 self._take(now, ODOMETRY, Odometry(0.0, ZERO))
             self._take(now, role, content)
 
-    def _take(self, now: float, role: str, content: object) -> None:
-        guarded, name = self._guarded, role.removeprefix('sources.')
+    def _take(self, now: float, role: str, content: Any) -> None:
+        guarded, name = self._guarded, role.removeprefix(SOURCE)
         if role in ('tf', 'tf_static'):
             for stamp, parent, child, pose in content if isinstance(content, list) else ():
                 self._tree.add(parent, child, pose, stamp if role == 'tf' else None)
             return
-        feeds = {ODOMETRY: guarded.odom, COMMANDS: guarded.commands, OBSTACLES: guarded.obstacles}
-        feed = feeds.get(role) or guarded.sensing.feeds[name]
-        try:
-            if isinstance(content, ValueError):
-                raise content
-            self._deliver(now, role, name, content)
-        except ValueError as error:
-            guarded.on_invalid(now, feed, str(error))
-
-    def _deliver(self, now: float, role: str, name: str, content: object) -> None:
-        guarded = self._guarded
+        before = guarded.sensing.memory
+        for supervisor in guarded, self._free:
+            if role in supervisor.feeds:
+                supervisor.hear(now, role, content)
         if isinstance(content, Odometry):
-            if self._has_odometry:
-                self.survey.note_odometry(now, content)
-            for supervisor in guarded, self._free:
-                supervisor.on_odometry(now, content)
-            motion = guarded.robot.motion
-            if not self._has_commands and isinstance(motion, WheeledMotion) and motion.known:
-                vx, vy, wz = motion.measured
-                self._command(now, Command(0.0, (vx, vy, 0.0), (0.0, 0.0, wz)))
+            self._on_odometry(now, content)
         elif isinstance(content, Command):
-            self.survey.note_command(now, content)
-            self._command(now, content)
-        elif isinstance(content, Grid):
-            guarded.on_map(now, name, content)
-        elif role == OBSTACLES:
-            assert isinstance(content, tuple)
-            guarded.on_obstacles(now, *content)
-        else:
-            self._sense(now, name, content)
+            if self._has_commands:
+                self.survey.note_command(now, content)
+            self._step(now)
+        elif isinstance(self.config.sources.get(name), Sensor) and hasattr(content, 'stamp'):
+            self.survey.note_arrival(name, now, content.stamp)
+            if guarded.sensing.memory is not before:
+                self._on_reading(now, name, content)
 
-    def _sense(self, now: float, name: str, message: Any) -> None:
-        self.survey.note_arrival(name, now, message.stamp)
-        job = self._guarded.on_sensor(now, name, message, message.stamp)
-        if not job:
-            return
-        self._guarded.sensing.finish(now, job, after := job.run())
-        self.survey.note_view(name, job)
-        points = after.memories[name].points[:, :2]
-        points = points[np.hypot(*(points - job.scene.start.translation[:2]).T) < SHOWN]
+    def _on_odometry(self, now: float, odometry: Odometry) -> None:
+        if self._has_odometry:
+            self.survey.note_odometry(now, odometry)
+        motion = self._guarded.robot.motion
+        if not self._has_commands and isinstance(motion, WheeledMotion) and motion.known:
+            vx, vy, wz = motion.measured
+            self._take(now, COMMANDS, Command(0.0, (vx, vy, 0.0), (0.0, 0.0, wz)))
+
+    def _on_reading(self, now: float, name: str, message: Any) -> None:
+        sensing, source = self._guarded.sensing, self.config.sources[name]
+        time, rig = sensing.feeds[name].time, self._guarded.robot.rig
+        at = sensing.placer.place(now, time, name, source, message, rig)
+        self.survey.note_view(name, message, at.mount)
+        points = sensing.memory.memories[name].points[:, :2]
+        points = points[np.hypot(*(points - at.start.translation[:2]).T) < SHOWN]
         self.seen[name].update((np.round(points / GRAIN) @ (1, 1j)).tolist())
-
-    def _command(self, now: float, command: Command) -> None:
-        for supervisor in self._guarded, self._free:
-            supervisor.on_command(now, command)
-        self._step(now)
 
     def _step(self, now: float) -> None:
         self._stepped = now

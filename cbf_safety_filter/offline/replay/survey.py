@@ -7,9 +7,9 @@ import numpy as np
 
 from ...basics.messages import Command, Odometry, Scan
 from ...basics.vectors import Array
+from ...geometry.transform import Transform
 from ...supervisor import Supervisor
 from ...supervisor.feed import MISMATCH
-from ...supervisor.sensing import Job
 
 TICK = 0.01
 LONGEST_DELAY = 1.0
@@ -45,9 +45,9 @@ class Survey:
         self.note_arrival('commands', now, command.stamp)
         self._commands.append((now, *command.linear[:2], command.angular[2]))
 
-    def note_view(self, name: str, job: Job) -> None:
+    def note_view(self, name: str, scan: object, mount: Transform) -> None:
         """Note a scan's nearest return just outside the footprint, in each direction."""
-        scan, mount = job.message, job.scene.mount
+        padding = getattr(self._config.sources[name], 'body_padding', 0.0)
         if not isinstance(scan, Scan):
             return
         beams = np.flatnonzero(
@@ -58,11 +58,11 @@ class Survey:
             scan.ranges[beams, None] * np.c_[np.cos(angles), np.sin(angles), 0 * angles]
         )
         gaps, nearest = self._body.distance(points)[0], np.full(BEARINGS, np.inf)
-        outside = (gaps > job.sensor.body_padding) & (gaps < NEAR)
+        outside = (gaps > padding) & (gaps < NEAR)
         bearings = np.arctan2(points[outside, 1], points[outside, 0]) * BEARINGS / (2 * np.pi)
         np.minimum.at(nearest, np.floor(bearings).astype(int) % BEARINGS, gaps[outside])
         self._near[name].append(nearest)
-        self._own[name].append(int((gaps <= job.sensor.body_padding).sum()))
+        self._own[name].append(int((gaps <= padding).sum()))
 
     def lines(self) -> list[str]:
         """Parameters where they could be measured, and comments for the rest."""

@@ -8,16 +8,16 @@ from ...basics.errors import SafetyFilterError
 from ...config import Config
 from ...robots import Robot
 from ...ros import wire
+from ...supervisor import COMMANDS, OBSTACLES, ODOMETRY, SOURCE
 
 if TYPE_CHECKING:  # reading a recording needs an optional extra; its events do not
     from ..recording import Recording
 
-ODOMETRY, COMMANDS, OBSTACLES = 'odom', 'commands', 'obstacles'
 TF_TYPES = 'tf2_msgs/msg/TFMessage', 'tf/msg/tfMessage'
 
 
 class Event(NamedTuple):
-    """One message. Its role is one of the three above, 'tf', 'tf_static' or 'sources.NAME'."""
+    """One message. Its role is one of the supervisor's, 'tf' or 'tf_static'."""
 
     time: float
     role: str
@@ -30,7 +30,7 @@ def find_topics(recording: 'Recording', robot: Robot, chosen: Mapping[str, str])
     config, command = robot.config, f'geometry_msgs/msg/{robot.command_message}'
     wanted = {
         **{
-            f'sources.{name}': (each.topic or name, [each.message_type])
+            SOURCE + name: (each.topic or name, [each.message_type])
             for name, each in config.sources.items()
         },
         ODOMETRY: ('odom', ['nav_msgs/msg/Odometry']),
@@ -38,11 +38,11 @@ def find_topics(recording: 'Recording', robot: Robot, chosen: Mapping[str, str])
     }
     if config.live_obstacles:
         wanted[OBSTACLES] = 'obstacles', ['cbf_safety_filter/msg/ObstacleArray']
-    for role in chosen.keys() - {role.removeprefix('sources.') for role in wanted}:
+    for role in chosen.keys() - {role.removeprefix(SOURCE) for role in wanted}:
         raise SafetyFilterError(f"--topic {role}=...: the filter has no input '{role}'")
     topics = {}
     for role, (name, kinds) in wanted.items():
-        short = role.removeprefix('sources.')
+        short = role.removeprefix(SOURCE)
         fitting = sorted(
             t for t, kind in recording.types.items() if kind in kinds and recording.counts[t]
         )

@@ -3,8 +3,8 @@
 from ...basics.messages import Command
 from ...basics.vectors import Vector
 from ...config import Config
+from ...geometry.measurement import Measurement
 from ...geometry.rotation import Quaternion, heading, inverse, rotated, spun
-from ..measurement import Measurement
 
 
 class CommandFrames:

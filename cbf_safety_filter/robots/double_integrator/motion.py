@@ -4,9 +4,9 @@ import math
 
 from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector, padded, shortened
+from ...geometry.measurement import Measurement
 from ...geometry.transform import Transform
 from ..base import Motion, Unrest
-from ..measurement import Measurement
 from .frames import CommandFrames
 from .intrusion import Intrusion
 from .observer import Observer

@@ -7,9 +7,9 @@ no push. Unlike a twist, it does not lag.
 import math
 
 from ...basics.vectors import Vector, padded, shortened
+from ...geometry.measurement import Measurement
 from ...geometry.rotation import rotated
 from ...geometry.transform import Transform
-from ..measurement import Measurement
 from .prediction import Predictor
 
 BANDWIDTH = 3.0, 8.0

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...basics.vectors import Array, Vector, shortened
 from ...config import Config
+from ...perception.scene import Scene
 from ..base import Motion, Sidestep
 from ..step_result import LEAST_CORRECTION, StepResult
 from .solver import Solver
@@ -28,8 +29,8 @@ class OutlineFollower(Sidestep):
     def cancel(self) -> None:
         self.active, self._side = False, 0.0
 
-    def aim(self, result: StepResult, obstacle_age: float) -> None:
-        away = np.sum(self._solver.corrections(result, obstacle_age, of_limits=False), axis=0)
+    def aim(self, result: StepResult, scene: Scene) -> None:
+        away = np.sum(self._solver.corrections(result, scene.live_age, of_limits=False), axis=0)
         if strength := np.linalg.norm(away):
             self.active, self._away = True, away / strength
 

@@ -1,7 +1,7 @@
 """What a wheeled robot's limits mean, in plain words."""
 
 from ...config import Config
-from ...world.sources import Sensor
+from ...perception.sources import Sensor
 from .limits import Limits
 
 

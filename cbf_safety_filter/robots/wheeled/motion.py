@@ -6,10 +6,10 @@ from collections import deque
 from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector
 from ...geometry.arcs import pose_after
+from ...geometry.measurement import Measurement
 from ...geometry.rotation import yaw_of
 from ...geometry.transform import Transform
 from ..base import Motion, Unrest
-from ..measurement import Measurement
 from .following import LAG, Following
 
 NOISE = 0.05, 0.05, 0.1

@@ -8,11 +8,12 @@ from ...basics.status import Status
 from ...basics.vectors import ZERO, Array, Vector, shortened
 from ...config import Config
 from ...geometry.arcs import pose_after
+from ...geometry.points import with_radius
 from ...geometry.transform import Transform
+from ...perception.scene import Scene
 from ...world.nearby import NearbyMaps
 from ...world.obstacles import Obstacles
 from ...world.shape_points import ShapePoints
-from ...world.sources.base import with_radius
 from ..base import Robot, Stroke
 from ..layout import RowLayout
 from ..step_result import SLOTS, StepResult
@@ -38,12 +39,12 @@ class WheeledRobot(Robot):
     motion: WheeledMotion
     sidestep: Manoeuvre
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, in_shadow: bool) -> None:
         super().__init__(config)
         self.limits = Limits(config)
         self.obstacles = Obstacles(config.obstacles, with_facets=False)
         self.layout = RowLayout([('nearest', SLOTS)], self.limits.groups, with_live=False)
-        self.motion = WheeledMotion(config)
+        self.motion = WheeledMotion(config, in_shadow)
         self.sidestep = Manoeuvre(config, self.body, self.motion)
         self.settling_time = config.longest_hold
         self.braking = self.limits.braking
@@ -61,36 +62,30 @@ class WheeledRobot(Robot):
         self.motion = previous.motion
         self.motion.config = self.config
         self.sidestep = Manoeuvre(self.config, self.body, self.motion)
-        self.set_live(previous.obstacles.live)
 
-    def set_live(self, live: Array) -> None:
-        self.obstacles.set_live(live)
-
-    def follow(self, nominal: Vector, obstacle_age: float) -> StepResult:
+    def follow(self, nominal: Vector, scene: Scene) -> StepResult:
         motion, nominal = self.motion, shortened(nominal, LONGEST_COMMAND)
-        top_speed = self.top_speed(math.atan2(nominal[1], nominal[0]))
-        result = self._solve(nominal, obstacle_age, motion.velocity, top_speed)
+        top_speed = self.top_speed(scene, math.atan2(nominal[1], nominal[0]))
+        result = self._solve(nominal, scene, motion.velocity, top_speed)
         if self.limits.sideways and result.status:  # it may have slid into another direction
             vx, vy, _ = result.u.tolist()
-            if math.hypot(vx, vy) > (allowed := self.top_speed(math.atan2(vy, vx))) + 1e-9:
-                result = self._solve(
-                    nominal, obstacle_age, motion.velocity, min(allowed, top_speed)
-                )
-        if motion.following.overtaken and self._is_blocked(motion.measured, obstacle_age):
+            if math.hypot(vx, vy) > (allowed := self.top_speed(scene, math.atan2(vy, vx))) + 1e-9:
+                result = self._solve(nominal, scene, motion.velocity, min(allowed, top_speed))
+        if motion.following.overtaken and self._is_blocked(motion.measured, scene):
             result.u[:], result.status = self.plain_brake(), Status.CUT_BACK
         if self.config.sidestep and len(self._near):
             x, y, _ = Transform.planar(*motion.pose).inverted().point((*self._near.mean(axis=0), 0))
             self.sidestep.lean = math.sin(math.atan2(y, x) - math.atan2(nominal[1], nominal[0]))
         return result
 
-    def brake(self, obstacle_age: float) -> StepResult:
+    def brake(self, scene: Scene) -> StepResult:
         braked = self.plain_brake()
-        result = self._solve(braked, obstacle_age, self.motion.velocity, math.inf)
+        result = self._solve(braked, scene, self.motion.velocity, math.inf)
         result.u[:] = braked
         return result
 
-    def idle(self, obstacle_age: float) -> StepResult:
-        return self._solve(ZERO, obstacle_age, ZERO, math.inf)
+    def idle(self, scene: Scene) -> StepResult:
+        return self._solve(ZERO, scene, ZERO, math.inf)
 
     def plain_brake(self) -> Vector:
         return self.limits.braked(self.motion.velocity, self.motion.elapsed)
@@ -109,7 +104,7 @@ class WheeledRobot(Robot):
         )
         return [('not following', text)]
 
-    def sketch(self, result: StepResult, nominal: Vector, obstacle_age: float) -> list[Stroke]:
+    def sketch(self, result: StepResult, nominal: Vector, scene: Scene) -> list[Stroke]:
         pose, twist = result.position.tolist(), result.u.tolist()
         outline = with_radius(self.body.outline())
 
@@ -131,39 +126,35 @@ class WheeledRobot(Robot):
     def explain(self) -> list[str]:
         return explain(self.config, self.limits)
 
-    def _is_blocked(self, twist: Vector, obstacle_age: float) -> bool:
+    def _is_blocked(self, twist: Vector, scene: Scene) -> bool:
         """Whether a base that kept this twist would have to be braked."""
-        return self.layout.obstacle_acts(
-            self._solve(twist, obstacle_age, twist, math.inf).multipliers
-        )
+        return self.layout.obstacle_acts(self._solve(twist, scene, twist, math.inf).multipliers)
 
-    def _solve(
-        self, command: Vector, obstacle_age: float, last: Vector, top_speed: float
-    ) -> StepResult:
+    def _solve(self, command: Vector, scene: Scene, last: Vector, top_speed: float) -> StepResult:
         motion, limits, elapsed = self.motion, self.limits, self.motion.elapsed
         braked = limits.braked(last, elapsed)
         step = (limits.decel + max(limits.accel, limits.decel)) * elapsed
         span = step, step * limits.sideways, 2 * limits.turn_accel * elapsed
         arm = self.body.reach - self.body.radius  # a disc sweeps nothing new as it turns
-        top_turn_rate = self.speed_cap / arm if arm else math.inf
+        top_turn_rate = scene.speed_cap / arm if arm else math.inf
         rows = limits.rows(command, last, braked, elapsed, top_speed, top_turn_rate)
         gain = min(APPROACH_RATE * elapsed, MOST_GAIN)
         problem = Problem(motion.pose, last, braked, command, span, gain, rows)
-        clouds, overlap = self._points(obstacle_age, limits.sweep_time(last))
+        clouds, overlap = self._points(scene, limits.sweep_time(last))
         result, self._near = self.solver.solve(problem, clouds)
         result.min_clearance = min(result.min_clearance, overlap)
         if result.min_clearance <= 0:
             self._may_overlap = True
         return result
 
-    def _points(self, obstacle_age: float, sweep_time: float) -> tuple[tuple[Array, ...], float]:
+    def _points(self, scene: Scene, sweep_time: float) -> tuple[tuple[Array, ...], float]:
         """All that is near, and the clearance from the shapes that the robot overlaps."""
-        if self.heeds_nothing:
+        if scene.heeds_nothing:
             return (), math.inf
-        if not (self.surroundings.maps or self._shapes or self.config.live_obstacles):
-            return self.surroundings.points, math.inf
+        if not (scene.maps or self._shapes or self.config.live_obstacles):
+            return (scene.points,), math.inf
         motion, overlap = self.motion, math.inf
-        fixed = self._maps.points(self.surroundings, motion.pose, self.horizon)
+        fixed = self._maps.points(scene, motion.pose, self.horizon)
         if self._shapes:
             points = self._shapes.near(motion.pose, self.horizon)
             if self._may_overlap or motion.displaced:
@@ -174,11 +165,11 @@ class WheeledRobot(Robot):
         if motion.doubt and self._shapes:  # the pose has jumped, and may jump back
             others = np.array([*motion.pose[:2], 0]) + motion.doubt
             fixed.append(self._shapes.near(others.tolist(), self.horizon) - (*motion.doubt, 0))
-        if len(live := self.obstacles.live):
-            now = with_radius(live['origin'] + obstacle_age * live['velocity'], live['radius'])
+        if len(live := scene.live):
+            now = with_radius(live['origin'] + scene.live_age * live['velocity'], live['radius'])
             fixed.append(now)
             for share in (0.5, 1.0) if live['velocity'].any() else ():  # and where they will be
                 later = now + np.c_[share * sweep_time * live['velocity'], np.zeros(len(live))]
                 gaps = np.hypot(*(later[:, :2] - motion.position).T) - later[:, 3]
                 fixed.append(later[gaps > self.body.reach])
-        return (*self.surroundings.points, *fixed), overlap
+        return (scene.points, *fixed), overlap

@@ -5,6 +5,7 @@ import math
 from ...basics.vectors import Vector
 from ...config import Config
 from ...geometry.footprint import Footprint
+from ...perception.scene import Scene
 from ..base import Sidestep
 from ..step_result import LEAST_CORRECTION, StepResult
 from .motion import WheeledMotion
@@ -37,7 +38,7 @@ class Manoeuvre(Sidestep):
         if self.active:
             self.active, self._ended = False, self._motion.time
 
-    def aim(self, result: StepResult, obstacle_age: float) -> None:
+    def aim(self, result: StepResult, scene: Scene) -> None:
         vx, vy, wz = result.u_nom.tolist()
         wanted, now = math.hypot(vx, vy), self._motion.time
         if self.active or wanted < LEAST_CORRECTION:

@@ -1,6 +1,5 @@
 """What the sources have shown, and what is remembered of it."""
 
-import math
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
@@ -8,9 +7,11 @@ import numpy as np
 
 from ..basics.kernel import compiled
 from ..basics.vectors import Array, Vector
+from ..geometry.points import NO_POINTS
 from ..geometry.transform import Transform
-from .sources.base import NO_POINTS, SECTORS, View
-from .sources.grid import Map
+from .scene import GUESSED, SEEN, Scene
+from .sectors import SECTORS
+from .sources.base import View
 
 MOST_REMEMBERED = 4000
 """For each source; the furthest go first."""
@@ -29,19 +30,22 @@ class Memory(NamedTuple):
 
 
 class Surroundings:
-    """It never changes, so a new one can be worked out while the robot drives on this one."""
+    """It never changes."""
 
-    def __init__(
-        self,
-        memories: Mapping[str, Memory] | None = None,
-        maps: Mapping[str, tuple[Map, Transform]] | None = None,
-    ) -> None:
+    def __init__(self, memories: Mapping[str, Memory] | None = None) -> None:
         self.memories = memories or {}
-        self.maps = maps or {}
-        """Each map, and its frame's place in the world."""
-        self.points: tuple[Array, ...] = ()
-        for each in self.memories.values():
-            self.points += each.points, each.guesses
+
+    def scene(self, names: list[str], aside: Collection[str]) -> Scene:
+        """What the sources have shown, but for those that are set aside."""
+        heeded = {name: each for name, each in self.memories.items() if name not in aside}
+        parts = [part for each in heeded.values() for part in (each.points, each.guesses)]
+        counts = list(map(len, parts))
+        return Scene(
+            np.concatenate([NO_POINTS, *parts]),
+            np.repeat(np.array([SEEN, GUESSED] * len(heeded), int), counts),
+            np.repeat(np.array([names.index(name) for name in heeded], int).repeat(2), counts),
+            {name: each.reach for name, each in heeded.items()},
+        )
 
     def after(
         self, name: str, view: View, center: Vector, radius: float, peers: Collection[str] = ()
@@ -61,18 +65,7 @@ class Surroundings:
                     points=theirs.points[~view.replaces(theirs.points)]
                 )
         memories[name] = Memory(points, view.guesses, view.reach, view.learnt)
-        return Surroundings(memories, self.maps)
-
-    def with_map(self, name: str, grid: Map, place: Transform) -> 'Surroundings':
-        """With a new map, or the same one in a new place."""
-        return Surroundings(self.memories, {**self.maps, name: (grid, place)})
-
-    def without(self, names: Collection[str]) -> 'Surroundings':
-        """Less all that those sources have shown."""
-        return Surroundings(
-            {name: each for name, each in self.memories.items() if name not in names},
-            {name: each for name, each in self.maps.items() if name not in names},
-        )
+        return Surroundings(memories)
 
     def moved(self, motion: Transform) -> 'Surroundings':
         """With the sensed points carried along, as when the robot's pose is corrected."""
@@ -82,12 +75,7 @@ class Surroundings:
             )
             for name, each in self.memories.items()
         }
-        return Surroundings(memories, self.maps)
-
-    def reaches(self, bearing: float) -> list[tuple[str, float]]:
-        """How far each sensor sees in a direction in the robot's frame; zero if it is blind."""
-        sector = round(bearing * SECTORS / (2 * math.pi)) % SECTORS
-        return [(name, each.reach.item(sector)) for name, each in self.memories.items()]
+        return Surroundings(memories)
 
 
 def _remembered(points: Array, replaced: Array, center: Vector, radius: float) -> Array:

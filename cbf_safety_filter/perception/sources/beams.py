@@ -9,7 +9,9 @@ import numpy as np
 from ...basics.kernel import compiled
 from ...basics.messages import Scan
 from ...basics.vectors import Array
-from .base import SAME_SURFACE, SECTORS, Scene, View, reach_of, with_radius
+from ...geometry.points import with_radius
+from ..sectors import SECTORS
+from .base import SAME_SURFACE, View, Viewpoint, reach_of
 
 SAME_OBJECT = 0.1
 """Neighbouring returns that differ by less than this, in m, count together against dust."""
@@ -31,7 +33,7 @@ class Rules(NamedTuple):
     body_padding: float
 
 
-def view_of(scan: Scan, rules: Rules, scene: Scene) -> tuple[View, bool]:
+def view_of(scan: Scan, rules: Rules, scene: Viewpoint) -> tuple[View, bool]:
     """What a checked scan shows, with its shadows for guesses; and whether any range is -inf."""
     ranges = np.ascontiguousarray(scan.ranges, float)
     if compiled:
@@ -55,14 +57,14 @@ def view_of(scan: Scan, rules: Rules, scene: Scene) -> tuple[View, bool]:
     return view, bool(np.isneginf(ranges).any())
 
 
-def directions(scan: Scan, scene: Scene) -> Array:
+def directions(scan: Scan, scene: Viewpoint) -> Array:
     """Each beam's unit vector in the robot's frame."""
     angles = scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
     return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) @ scene.mount.axes()[:2])
 
 
 def _classified(
-    scan: Scan, ranges: Array, ways: Array, rules: Rules, scene: Scene
+    scan: Scan, ranges: Array, ways: Array, rules: Rules, scene: Viewpoint
 ) -> tuple[Array, Array]:
     """How far each beam is clear, or zero if it says nothing; and which beams meet an obstacle."""
     free = ranges >= scan.range_max
@@ -78,7 +80,7 @@ def _classified(
     return np.where(free, scan.range_max, np.where(hit, ranges, 0.0)), beams[hit[beams] & in_band]
 
 
-def _placed(ways: Array, beams: Array, ranges: Array, scene: Scene) -> Array:
+def _placed(ways: Array, beams: Array, ranges: Array, scene: Viewpoint) -> Array:
     """Points along beams, each placed by the robot's pose at its own time."""
     points = ranges[:, None] * ways[beams] + scene.mount.translation
     placed = scene.start.points(points)
@@ -120,7 +122,7 @@ def _sectors(ways: Array, informative: Array) -> Array:
     return np.asarray(fan & (around > 0))
 
 
-def _seen_past(scan: Scan, clear_to: Array, scene: Scene, points: Array) -> Array:
+def _seen_past(scan: Scan, clear_to: Array, scene: Viewpoint, points: Array) -> Array:
     """Which points the beams on both sides reach or pass."""
     count, step = len(clear_to), scan.angle_increment or 1.0
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...basics.kernel import compiled
 from ...basics.messages import Cloud
 from ...basics.vectors import Array
-from .base import Scene
+from .base import Viewpoint
 
 MOST_POINTS = 4_000_000
 FARTHEST = 1e4
@@ -53,7 +53,7 @@ def cells_of(offsets: Array, dimension: int) -> Array:
 
 
 def thinned(
-    cloud: Cloud, scene: Scene, band: tuple[float, float], padding: float
+    cloud: Cloud, scene: Viewpoint, band: tuple[float, float], padding: float
 ) -> tuple[Array, Span]:
     """Each cell's nearest point from the sensor, along the robot's axes, or NaN. Raises ValueError.
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ..basics.vectors import ZERO, Vector, padded
-from ..geometry.rotation import Quaternion, composed, rotated
-from ..geometry.transform import Transform
+from .rotation import Quaternion, composed, rotated
+from .transform import Transform
 
 
 class Measurement(NamedTuple):

@@ -7,7 +7,9 @@ import numpy as np
 
 from ...basics.messages import Range
 from ...basics.vectors import Array
-from .base import NO_POINTS, SECTORS, SPACING, Scene, Sensor, View, reach_of, with_radius, within
+from ...geometry.points import NO_POINTS, SPACING, with_radius
+from ..sectors import SECTORS, within
+from .base import Sensor, View, Viewpoint, reach_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +22,7 @@ class RangeSource(Sensor):
     type = 'range'
     message_type = 'sensor_msgs/msg/Range'
 
-    def look(self, message: Range, scene: Scene) -> View:
+    def look(self, message: Range, scene: Viewpoint) -> View:
         _, _, width, nearest, farthest, reading = message
         if not (0 <= width <= 2 * math.pi and 0 <= nearest <= farthest < 1e6 and farthest > 0):
             raise ValueError(

@@ -9,7 +9,7 @@ import numpy as np
 from ...basics.fields import Flag, Number, key
 from ...basics.messages import Scan
 from ...basics.vectors import LARGEST_INPUT
-from .base import Scene, Sensor, View
+from .base import Sensor, View, Viewpoint
 from .beams import Rules, directions, view_of
 
 MOST_BEAMS = 100_000
@@ -33,7 +33,7 @@ class ScanSource(Sensor):
         duration = message.time_increment * (len(message.ranges) - 1)
         return duration if abs(duration) < 1 else 0.0  # drivers fill this field in carelessly
 
-    def look(self, message: Scan, scene: Scene) -> View:
+    def look(self, message: Scan, scene: Viewpoint) -> View:
         check(message)
         view, any_too_near = view_of(message, self._rules, scene)
         if not any_too_near:

@@ -9,9 +9,10 @@ import numpy as np
 from ...basics.fields import Flag, Number, key
 from ...basics.messages import Grid
 from ...basics.vectors import Array, Vector, usable
+from ...geometry.points import NO_POINTS, with_radius
 from ...geometry.rotation import normalised
 from ...geometry.transform import Transform
-from .base import NO_POINTS, Source, with_radius
+from .base import Source
 
 MOST_CELLS = 400_000_000
 

@@ -11,22 +11,15 @@ import numpy as np
 from ...basics.fields import FieldError, Number, Numbers, TopicName, key
 from ...basics.vectors import Array
 from ...geometry.footprint import Footprint
+from ...geometry.points import NO_POINTS, SPACING, with_radius
 from ...geometry.transform import Transform
-
-NO_POINTS = np.empty((0, 4))
-
-SECTORS = 72
-"""Directions around the robot are told apart this finely. The first is straight ahead."""
-BEARINGS = 2 * np.pi / SECTORS * np.arange(SECTORS)
-DIRECTIONS = np.column_stack([np.cos(BEARINGS), np.sin(BEARINGS)])
+from ..sectors import DIRECTIONS
 
 SAME_SURFACE = 0.03
 """A return this near a remembered point, in m, is taken for the same surface."""
-SPACING = 0.02
-"""A surface that is given whole is covered with points this far apart, in m."""
 
 
-class Scene(NamedTuple):
+class Viewpoint(NamedTuple):
     """Where a measurement was taken."""
 
     mount: Transform
@@ -40,6 +33,8 @@ class Scene(NamedTuple):
     """What the source's last view found out about the sensor."""
     swerve_range: float = 0.0
     """Within this distance, in m, the robot's way to a stop may bend behind an obstacle."""
+    horizon: float = 0.0
+    height_known: bool = True
 
 
 class View(NamedTuple):
@@ -101,10 +96,10 @@ class Sensor(Source):
         return 0.0
 
     @abstractmethod
-    def look(self, message: Any, scene: Scene) -> View:
+    def look(self, message: Any, scene: Viewpoint) -> View:
         """Read a message. Raises ValueError, saying what is wrong with it."""
 
-    def too_near(self, directions: Array, nearest: float, scene: Scene) -> Array:
+    def too_near(self, directions: Array, nearest: float, scene: Viewpoint) -> Array:
         """Points that fill the blind zone along unit vectors in the robot's frame."""
         if not len(directions):
             return NO_POINTS
@@ -115,20 +110,7 @@ class Sensor(Source):
         )
 
 
-def with_radius(points: Array, radius: float | Array = 0.0) -> Array:
-    """Rows of x, y and perhaps z, as points."""
-    table = np.zeros((len(points), 4))
-    table[:, : points.shape[1]], table[:, 3] = points, radius
-    return table
-
-
-def within(heading: float, width: float) -> Array:
-    """The sectors that a field of view touches."""
-    off = np.abs((BEARINGS - heading + np.pi) % (2 * np.pi) - np.pi)
-    return np.asarray(off <= width / 2 + np.pi / SECTORS)
-
-
-def reach_of(seen: Array, longest: float, scene: Scene) -> Array:
+def reach_of(seen: Array, longest: float, scene: Viewpoint) -> Array:
     """A view's `reach`, for a sensor that sees that far in the sectors marked in `seen`."""
     beyond = longest + DIRECTIONS @ scene.mount.translation[:2] - scene.body.extent(DIRECTIONS)
     return np.asarray(np.where(seen, beyond.clip(min=1e-9), 0.0))

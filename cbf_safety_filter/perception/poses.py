@@ -4,14 +4,14 @@ import math
 from collections import deque
 
 from ..basics.vectors import padded
+from ..geometry.measurement import Measurement
 from ..geometry.rotation import spun, turn_between
 from ..geometry.transform import Transform
-from ..robots.measurement import Measurement
 
 MOST_POSES = 5000
 
 
-class Track:
+class PoseHistory:
     """The measurements of the last `span` seconds."""
 
     def __init__(self, span: float) -> None:

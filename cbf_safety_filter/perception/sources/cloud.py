@@ -9,7 +9,9 @@ import numpy as np
 from ...basics.fields import FieldError, Number, key
 from ...basics.messages import Cloud
 from ...basics.vectors import Array
-from .base import SAME_SURFACE, Scene, Sensor, View, reach_of, with_radius, within
+from ...geometry.points import with_radius
+from ..sectors import within
+from .base import SAME_SURFACE, Sensor, View, Viewpoint, reach_of
 from .thinning import CELL_WIDTH, NOTHING_SEEN, Span, cells_of, thinned
 
 FLOOR = 0.05
@@ -53,7 +55,7 @@ class CloudSource(Sensor):
             low, high = low if low < self.max_height else -math.inf, self.max_height
         return low, high
 
-    def look(self, message: Cloud, scene: Scene) -> View:
+    def look(self, message: Cloud, scene: Viewpoint) -> View:
         nearest, span = thinned(message, scene, self.band(scene.dimension), self.body_padding)
         span = span.joined(scene.learnt or NOTHING_SEEN)
         ranges = np.linalg.norm(nearest[:, : scene.dimension], axis=1)
@@ -73,7 +75,7 @@ class CloudSource(Sensor):
 
 
 def _seen_past(
-    clear_to: Array, span: Span, heading: float, width: float, scene: Scene, points: Array
+    clear_to: Array, span: Span, heading: float, width: float, scene: Viewpoint, points: Array
 ) -> Array:
     offsets = scene.start.inverted().points(points)[:, :3] - scene.mount.translation
     distance = np.linalg.norm(offsets[:, : scene.dimension], axis=1)

@@ -1,0 +1,47 @@
+"""What a robot is handed for each step."""
+
+import math
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basics.vectors import Array
+from ..geometry.pieces import PIECE
+from ..geometry.points import NO_POINTS
+from ..geometry.transform import Transform
+from .sectors import SECTOR, SECTORS
+from .sources.grid import Map
+
+SEEN, REMEMBERED, GUESSED = range(3)
+"""A point is in its source's latest reading, or in an earlier one, or stands for what is hidden."""
+
+Reaches = Mapping[str, Array]
+"""For each sensor and sector, a distance beyond the footprint, in m; zero if it has none there."""
+
+
+class Scene(NamedTuple):
+    """It never changes, so the next can be worked out while the robot drives on this one."""
+
+    points: Array = NO_POINTS
+    """What the sensors have shown, in the world frame."""
+    kinds: Array = np.empty(0, int)
+    sources: Array = np.empty(0, int)
+    """For each point, its kind and the number of its source in the configuration."""
+    reach: Reaches = MappingProxyType({})
+    """How far the way has been shown free."""
+    maps: Mapping[str, tuple[Map, Transform]] = MappingProxyType({})
+    """Each map, and its frame's place in the world."""
+    live: Array = np.empty(0, PIECE)
+    live_age: float = 0.0
+    """The pieces of the live obstacles, and for how long to move them on, in s."""
+    speed_cap: float = math.inf
+    heeds_nothing: bool = False
+    """These two hold while obstacles are set aside."""
+
+
+def toward(reaches: Reaches, bearing: float) -> list[tuple[str, float]]:
+    """The sensors that reach in a direction in the robot's frame, and how far."""
+    sector = round(bearing / SECTOR) % SECTORS
+    return [(name, far) for name, each in reaches.items() if (far := each.item(sector))]
