@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from cbf_safety_filter import LiveObstacle, SafetyFilter, Status
+from cbf_safety_filter.simulation.accelerating import ExactRobot
 
-from .episodes import Robot
 from .judge import clearance
 from .worlds import follower, random_robot
 
@@ -36,7 +36,7 @@ def encounter(seed: int, kind: str) -> dict[str, float]:
     places = np.column_stack([top * (meeting - run_up / 2), rng.choice([0, 0.1], count)])
     starts = places - meeting[:, None] * velocities
 
-    safety, robot = SafetyFilter.from_dict(world), Robot(np.zeros(2))
+    safety, robot = SafetyFilter.from_dict(world), ExactRobot(np.zeros(2))
     planner = follower(np.array([[0.0, 0.0], [200.0, 0.0]]), top)
     infeasible, steps = 0, round((meeting.max() + 6) / T)
     for k in range(steps):

@@ -1,7 +1,6 @@
 """Closed-loop episodes on an exact double integrator."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -11,6 +10,7 @@ from cbf_safety_filter import SafetyFilter, Status
 from cbf_safety_filter.basics.vectors import Array, Vector, padded, shortened
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.simulation.accelerating import ExactRobot
 from cbf_safety_filter.supervisor import (
     COMMANDS,
     ODOMETRY,
@@ -25,45 +25,11 @@ Planner = Callable[[float, Vector, Vector], Vector]
 """From the time, the position and the velocity to a command. Plain floats are the fastest."""
 
 
-class Robot:
-    """An exact double integrator that remembers its whole motion."""
-
-    def __init__(self, start: Array, velocity: Array | None = None) -> None:
-        rest = [0.0] * len(start)
-        moving = rest if velocity is None else velocity.tolist()
-        self.times = [-1.0, 0.0]
-        self.states: list[tuple[Vector, Vector, Vector]] = [
-            ((start - moving).tolist(), moving, rest),
-            (start.tolist(), moving, rest),
-        ]
-
-    def at(self, time: float) -> tuple[Vector, Vector]:
-        """Position and velocity."""
-        i = bisect_right(self.times, time) - 1
-        (p, v, u), t = self.states[i], time - self.times[i]
-        if not t:
-            return p, v
-        axes = range(len(p))
-        return [p[j] + t * (v[j] + t / 2 * u[j]) for j in axes], [v[j] + t * u[j] for j in axes]
-
-    def apply(self, time: float, u: Vector) -> None:
-        """Hold u from `time` on."""
-        self.states.append((*self.at(time), u))
-        self.times.append(time)
-
-    def samples(self, per_hold: int = 8) -> tuple[Array, Array, Array]:
-        """Positions and velocities within every hold, and the commands."""
-        p, v, u = np.array(self.states[1:-1]).transpose(1, 0, 2)[:, :, None]
-        t = (np.diff(self.times[1:])[:, None] * np.linspace(0, 1, per_hold + 1))[..., None]
-        m = p.shape[-1]
-        return (p + t * (v + t / 2 * u)).reshape(-1, m), (v + t * u).reshape(-1, m), u[:, 0]
-
-
 @dataclass
 class Outcome:
     """What happened in one episode."""
 
-    robot: Robot
+    robot: ExactRobot
     statuses: list[Status] = field(default_factory=list)
     arrival: float | None = None
 
@@ -95,7 +61,7 @@ def run(
     T, delay = world['control_period'], world['delay']
     unlimited = {**world, 'barrier': 'hocbf', 'max_accel': None, 'max_speed': None}
     safety = SafetyFilter.from_dict(world if mode == 'filtered' else unlimited)
-    outcome = Outcome(Robot(start))
+    outcome = Outcome(ExactRobot(start))
     for k in range(round(duration / T)):
         p, v = outcome.robot.at(k * T)
         if goal is not None and math.dist(p, goal) <= 1:
@@ -129,7 +95,7 @@ def run_jittered(
     """
     T, m, epoch = world['control_period'], len(start), 100.0
     supervisor = Supervisor(make_robot(from_parameters(world)))
-    outcome = Outcome(Robot(start))
+    outcome = Outcome(ExactRobot(start))
     now = 0.0
     while now < duration:
         stamp = now - rng.uniform(0, T)

@@ -40,6 +40,26 @@ def signed_distance(shape: Parameters, points: Array) -> Array:
     return -distance if shape.get('keep_in') else distance
 
 
+def gaps_to_posts(robot: Parameters, posts: Array, poses: Array, most: float = 1.0) -> Array:
+    """For each pose, the gap between a wheeled robot and the nearest post, up to `most`."""
+    corners = np.reshape(robot.get('footprint') or [0, 0], (-1, 2))
+    radius = 0 if robot.get('footprint') else robot['robot_radius']
+    reach, parts = np.hypot(*corners.T).max() + radius, []
+    for part in np.array_split(poses, len(poses) // 50 + 1):
+        places = part[:, 0] + 1j * part[:, 1]
+        within = np.abs(places - places[0]).max() + reach + most + posts['radius']
+        near = posts[np.abs(posts['center'] - places[0]) < within]
+        local = (near['center'] - places[:, None]) * np.exp(-1j * part[:, 2:])
+        gaps = np.abs(local) - near['radius'] - radius
+        chosen = gaps - reach < np.minimum(gaps.min(axis=1, initial=most)[:, None], most)
+        if len(corners) > 1 and chosen.any():
+            points = np.column_stack([local[chosen].real, local[chosen].imag])
+            distances = signed_distance({'type': 'polygon', 'points': corners}, points)
+            gaps[chosen] = distances - near['radius'][chosen.nonzero()[1]]
+        parts.append(gaps.min(axis=1, initial=most))
+    return np.concatenate(parts)
+
+
 def clearance(world: Parameters, points: Array) -> float:
     """The least distance from the robot's surface, at any of the points, to any obstacle."""
     best = math.inf

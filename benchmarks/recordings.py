@@ -20,21 +20,21 @@ from cbf_safety_filter.basics.vectors import Array, Vector
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.geometry.footprint import Footprint
 from cbf_safety_filter.geometry.rotation import from_yaw
-from cbf_safety_filter.geometry.transform import IDENTITY
 from cbf_safety_filter.offline.recording import open_recording
 from cbf_safety_filter.offline.replay import run
 from cbf_safety_filter.offline.replay.findings import findings, slowing
 from cbf_safety_filter.offline.replay.picture import draw
 from cbf_safety_filter.offline.replay.shadow import Shadow
 from cbf_safety_filter.offline.replay.topics import Event
-from cbf_safety_filter.perception.sources import MapSource, Viewpoint
+from cbf_safety_filter.perception.sources import MapSource
 from cbf_safety_filter.perception.sources.cloud import CloudSource
+from cbf_safety_filter.perception.viewpoint import Rig, Viewpoint
 from cbf_safety_filter.ros import wire
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY
 
 from .judge import Parameters
 from .timing import heading, row
-from .wheeled.world import read_map
+from .wheeled.maps import read_map
 
 COMMON = {'model': 'differential', 'safety_margin': 0.02, 'control_period': 0.05}
 TURTLEBOT = {
@@ -118,11 +118,11 @@ def read_pcd(path: Path) -> Cloud:
 
 def stills(folder: Path) -> Iterator[tuple[str, Array]]:
     """The points that each cloud and each map gives."""
-    scene = Viewpoint(IDENTITY, IDENTITY, IDENTITY, Footprint(radius=0.3))
+    scene = Viewpoint(Rig(Footprint(radius=0.3)))
     source = CloudSource(min_height=-0.5, max_height=0.5)
     for path in sorted((folder / 'clouds').iterdir()):
         cloud = read_pcd(path) if path.suffix == '.pcd' else wire.cloud(path.read_bytes())
-        yield path.stem, source.look(cloud, scene).points
+        yield path.stem, source.read(cloud, scene, None).points
     for path in sorted((folder / 'maps').glob('*.yaml')):
         cells, size, origin = read_map(path)
         (height, width), place = cells.shape, ((*origin[:2], 0), from_yaw(origin[2]))

@@ -1,7 +1,6 @@
 """Episodes on a robot that has every ordinary imperfection at once."""
 
 import math
-from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from cbf_safety_filter import Status
 from cbf_safety_filter.basics.vectors import Array, padded
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.simulation.accelerating import LaggingRobot
 from cbf_safety_filter.supervisor import (
     COMMANDS,
     ODOMETRY,
@@ -40,40 +40,6 @@ class Flaws:
 ROUGH = Flaws()
 
 
-class LaggingRobot:
-    """Its drive follows a share of each command with a first-order lag, and something pushes it."""
-
-    def __init__(self, start: Array, push: Array, flaws: Flaws) -> None:
-        self._push, self._flaws = push.tolist(), flaws
-        self.times = [0.0]
-        # The base holds the robot until the first command, so its drive starts against the push.
-        self._states = [[(p, 0.0, -w, -w) for p, w in zip(start.tolist(), self._push, strict=True)]]
-
-    def axes(self, time: float) -> list[tuple[float, float, float]]:
-        """The position, the velocity and the drive's acceleration on each axis."""
-        i = max(bisect_right(self.times, time) - 1, 0)
-        t, lag = max(time - self.times[i], 0), self._flaws.lag
-        left = math.exp(-t / lag)
-        once = lag * (1 - left)
-        twice = lag * (t - once)
-        return [
-            (
-                p + t * (v + t / 2 * (goal + w)) + twice * (a - goal),
-                v + t * (goal + w) + once * (a - goal),
-                goal + left * (a - goal),
-            )
-            for (p, v, a, goal), w in zip(self._states[i], self._push, strict=True)
-        ]
-
-    def apply(self, time: float, u: list[float]) -> None:
-        """Follow u from `time` on."""
-        goals = (self._flaws.strength * x for x in u)
-        self._states.append(
-            [(*axis, goal) for axis, goal in zip(self.axes(time), goals, strict=True)]
-        )
-        self.times.append(time)
-
-
 def as_advised(world: Parameters, flaws: Flaws = ROUGH) -> Parameters:
     """The parameters that docs/tuning.md asks for on this robot."""
     delay = world['delay'] + flaws.lag
@@ -99,7 +65,7 @@ def run_rough(
         flaws.push * settings['max_accel'] * rng.choice([rng.uniform(), 1]) / np.linalg.norm(push)
     )
     robot, supervisor = (
-        LaggingRobot(start, push, flaws),
+        LaggingRobot(start, push, flaws.strength, flaws.lag),
         Supervisor(make_robot(from_parameters(settings))),
     )
     steps = round(duration / T)

@@ -290,9 +290,6 @@ static PyMethodDef functions[] = {
     {FUNCTION(step), METH_FASTCALL, "Return a StepResult, False if infeasible, or None if unsure."},
     {FUNCTION(drive), METH_FASTCALL, "Return a StepResult and its points, or None if unsure."},
     {FUNCTION(thin_cloud), METH_FASTCALL, "Find the nearest point in each direction."},
-    {FUNCTION(read_scan), METH_FASTCALL, "Turn a scan's ranges into points."},
-    {FUNCTION(seen_past), METH_FASTCALL, "Say which points a scan sees past."},
-    {FUNCTION(remember), METH_FASTCALL, "Return the earlier points that are worth keeping."},
     {FUNCTION(bind_projection), METH_VARARGS, "Take the result class, statuses and Python path."},
     {FUNCTION(bind_step), METH_VARARGS, "Take the result class of step."},
     {NULL, NULL, 0, NULL}};

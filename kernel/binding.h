@@ -54,8 +54,5 @@ PyObject *new_step_result(PyObject **values, Py_ssize_t count);
 
 PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *thin_cloud(PyObject *self, PyObject *const *args, Py_ssize_t count);
-PyObject *read_scan(PyObject *self, PyObject *const *args, Py_ssize_t count);
-PyObject *seen_past(PyObject *self, PyObject *const *args, Py_ssize_t count);
-PyObject *remember(PyObject *self, PyObject *const *args, Py_ssize_t count);
 
 #endif

@@ -1,7 +1,8 @@
 #include "cloud.h"
 
-#include <stdint.h>
 #include <string.h>
+
+#include "bearing.h"
 
 #define FARTHEST 1e4
 #define FLOAT32 7
@@ -13,6 +14,7 @@ int cbf_cloud_fits(const cbf_cloud *c, ptrdiff_t size)
 {
     if (c->height < 0 || c->width < 0 || c->row_step < 0 || c->point_step < 0) return 0;
     if (!c->height || !c->width) return 1;
+    if ((double)c->height * c->width > UINT32_MAX) return 0;
     for (int j = 0; j < 3; j++) {
         if (c->types[j] < 1 || c->types[j] > 8 || c->offsets[j] < 0) return 0;
         double end = (double)(c->height - 1) * c->row_step + (double)(c->width - 1) * c->point_step;
@@ -34,7 +36,8 @@ static double read_number(const unsigned char *at, int type, int swap)
 
 /* Points are taken in batches, so that the arithmetic on them is a loop without a branch. */
 typedef struct {
-    double x[BATCH], y[BATCH], z[BATCH], range2[BATCH], slope2[BATCH], key[BATCH];
+    double x[BATCH], y[BATCH], z[BATCH];
+    float nearness[BATCH];
     int cell[BATCH];
 } batch;
 
@@ -55,76 +58,69 @@ INLINE void load(const cbf_cloud *c, const unsigned char *at, int count, batch *
     }
 }
 
-INLINE int strip(double across, double major, int side)
+INLINE double offset(const cbf_cloud_place *p, const batch *b, int i, int j)
 {
-    double place = (across / larger(fabs(major), 1e-300) + 1) * (side / 2);
-    return (int)smaller(larger(place, 0), side - 1); /* this order turns NaN into 0 */
+    return b->x[i] * p->axes[0][j] + b->y[i] * p->axes[1][j] + b->z[i] * p->axes[2][j] + p->shift[j];
 }
 
-/* Turns the points to the robot's axes. `range2` is infinite for no return, and `key`, by which
- * the points of a cell compete, also outside the band. */
-INLINE void measure(const cbf_cloud_place *p, int count, batch *restrict b, int m)
+INLINE int strip(double share, int count)
+{
+    return (int)smaller(larger((share + 0.5) * count, 0), count - 1); /* this order turns NaN into 0 */
+}
+
+/* Turns the points to the robot's axes. `nearness`, by which the points of a cell compete, is zero
+ * for no return. */
+INLINE void measure(const cbf_cloud_place *p, int count, batch *restrict b)
 {
     const cbf_cloud_place s = *p;
     for (int i = 0; i < count; i++) {
-        double u = b->x[i], v = b->y[i], w = b->z[i], range2 = u * u + v * v + w * w;
-        double x = u * s.axes[0][0] + v * s.axes[1][0] + w * s.axes[2][0];
-        double y = u * s.axes[0][1] + v * s.axes[1][1] + w * s.axes[2][1];
-        double z = u * s.axes[0][2] + v * s.axes[1][2] + w * s.axes[2][2];
-        double level2 = x * x + y * y, height = z + s.origin[2];
-        int good = (range2 > 0) & (range2 < FARTHEST * FARTHEST);
+        double x = offset(&s, b, i, 0), y = offset(&s, b, i, 1), z = offset(&s, b, i, 2);
+        double level2 = x * x + y * y, range2 = level2 + z * z;
+        int good = ((b->x[i] != 0) | (b->y[i] != 0) | (b->z[i] != 0)) & (range2 > s.min_range * s.min_range) &
+                   (range2 < FARTHEST * FARTHEST);
         b->x[i] = x, b->y[i] = y, b->z[i] = z;
-        b->range2[i] = good ? range2 : INFINITY;
-        b->slope2[i] = z * fabs(z) / larger(level2, 1e-18);
-        b->key[i] = good & (height >= s.low) & (height <= s.high) ? (m == 2 ? level2 : level2 + z * z) : INFINITY;
-        int second = fabs(y) > fabs(x), third = m == 3 && fabs(z) > larger(fabs(x), fabs(y));
-        double major = third ? z : second ? y : x;
-        int face = 2 * (third ? 2 : second) + (major < 0);
-        if (m == 2)
-            b->cell[i] = face * 256 + strip(second ? x : y, major, 256);
-        else
-            b->cell[i] = (face * 24 + strip(third ? x : second ? z : y, major, 24)) * 24 +
-                         strip(third ? y : second ? x : z, major, 24);
+        b->nearness[i] = 1 / (float)(good ? larger(range2, 1e-12) : INFINITY);
+        b->cell[i] = strip(bearing(x, y) * (0.5 / PI), CBF_COLUMNS) * CBF_ROWS +
+                     strip(bearing(sqrt(level2), z) * (1 / PI), CBF_ROWS);
     }
 }
 
-INLINE int is_own_body(const cbf_cloud_place *p, const cbf_outline *body, const batch *b, int i, int m)
+INLINE int is_own_body(const cbf_cloud_place *p, const cbf_outline *body, const batch *b, int i)
 {
     vec2 at = {b->x[i] + p->origin[0], b->y[i] + p->origin[1]};
-    double z = m == 3 ? b->z[i] + p->origin[2] : 0, within = body->reach + p->padding;
+    double z = p->dimension == 3 ? b->z[i] + p->origin[2] : 0, within = body->reach + p->padding;
     if (dot2(at, at) + z * z > within * within) return 0;
-    return m == 3 || outline_distance(body, at, NULL) <= p->padding;
+    return p->dimension == 3 || outline_distance(body, at, NULL) <= p->padding;
 }
 
-INLINE void thin(const cbf_cloud *c, const cbf_cloud_place *p, const cbf_outline *body, double *nearest,
-                 double *span, int m)
+WIDE ptrdiff_t cbf_thin_cloud(const cbf_cloud *c, const cbf_cloud_place *p, const cbf_outline *body, cbf_cell *cells)
 {
-    double keys[CBF_CELLS(3)], least = INFINITY, lowest = INFINITY, highest = -INFINITY;
-    for (int k = 0; k < CBF_CELLS(m); k++) keys[k] = INFINITY;
+    ptrdiff_t found = 0;
     batch b;
     for (ptrdiff_t row = 0; row < c->height && c->width; row++)
         for (ptrdiff_t first = 0; first < c->width; first += BATCH) {
             int count = c->width - first < BATCH ? (int)(c->width - first) : BATCH;
             load(c, c->data + row * c->row_step + first * c->point_step, count, &b);
-            measure(p, count, &b, m);
+            measure(p, count, &b);
             for (int i = 0; i < count; i++) {
-                int nearer = b.key[i] < keys[b.cell[i]];
-                int wider = (b.range2[i] < least) | (b.slope2[i] < lowest) | (b.slope2[i] > highest);
-                if (!(nearer | wider) || b.range2[i] == INFINITY || is_own_body(p, body, &b, i, m)) continue;
-                least = smaller(least, b.range2[i]);
-                lowest = smaller(lowest, b.slope2[i]), highest = larger(highest, b.slope2[i]);
-                if (!nearer) continue;
-                double *point = nearest + 3 * b.cell[i];
-                keys[b.cell[i]] = b.key[i], point[0] = b.x[i], point[1] = b.y[i], point[2] = b.z[i];
+                cbf_cell *cell = cells + b.cell[i];
+                if (b.nearness[i] <= cell->nearness || is_own_body(p, body, &b, i)) continue;
+                found += cell->nearness == 0;
+                *cell = (cbf_cell){b.nearness[i], (uint32_t)(row * c->width + first + i)};
             }
         }
-    span[0] = sqrt(least);
-    span[1] = copysign(sqrt(fabs(lowest)), lowest), span[2] = copysign(sqrt(fabs(highest)), highest);
+    return found;
 }
 
-WIDE void cbf_thin_cloud(const cbf_cloud *cloud, const cbf_cloud_place *place, const cbf_outline *body,
-                         double *nearest, double *span)
+void cbf_list_echoes(const cbf_cloud *c, const cbf_cloud_place *p, const cbf_cell *cells, double *offsets,
+                     ptrdiff_t *numbers)
 {
-    if (place->dimension == 2) thin(cloud, place, body, nearest, span, 2);
-    else thin(cloud, place, body, nearest, span, 3);
+    batch b;
+    for (const cbf_cell *cell = cells; cell < cells + CBF_COLUMNS * CBF_ROWS; cell++) {
+        if (cell->nearness == 0) continue;
+        uint32_t row = cell->number / (uint32_t)c->width, column = cell->number % (uint32_t)c->width;
+        load(c, c->data + row * c->row_step + column * c->point_step, 1, &b);
+        for (int j = 0; j < 3; j++) *offsets++ = offset(p, &b, 0, j);
+        *numbers++ = cell->number;
+    }
 }

@@ -1,16 +1,18 @@
 """Robots with sensors: in a closed loop, or as a supervisor that is given their messages."""
 
 import math
+from dataclasses import asdict
 
 import numpy as np
 
-from benchmarks.wheeled.episode import JACKAL, KinematicBase, run
-from benchmarks.wheeled.world import Lidar
+from benchmarks.wheeled.episode import IDEAL, JACKAL, run
 from cbf_safety_filter.basics.messages import Cloud, Command, Odometry, Scan
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.geometry.rotation import from_yaw
 from cbf_safety_filter.perception.scene import GUESSED
 from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.simulation.wheeled import KinematicBase
+from cbf_safety_filter.simulation.world import World
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, SOURCE, Supervisor
 
 REST = (0.0, 0.0, 0.0)
@@ -105,8 +107,34 @@ def cloud(points, layout=(('x', '<f4'), ('y', '<f4'), ('z', '<f4')), height=1, r
     )
 
 
-def drive(world, command, seconds, start=REST, lidar=Lidar(), **changes):  # noqa: B008
+def drive(world, command, seconds, start=REST, lidar=IDEAL, base=None, **changes):
+    """`lidar` is any sensor, or several by name. `world` and `command` may be functions."""
     robot = {**JACKAL, **changes}
-    base = KinematicBase(world, robot, start)
-    outcome = run(base, robot, command if callable(command) else lambda *_: command, seconds, lidar)
+    base = base or KinematicBase(robot, start)
+    outcome = run(
+        world, base, robot, command if callable(command) else lambda *_: command, seconds, lidar
+    )
     return base, outcome, np.array([result.u for result in outcome.results])
+
+
+def gap(world, outcome, robot=JACKAL):
+    return outcome.judge(world, robot)['clearance']
+
+
+def room(*more, size=3.0):
+    """Four walls around the origin, and some posts."""
+    corners = size * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+    world = World(walls=np.column_stack([corners, np.roll(corners, 1)]))
+    return world.having(np.concatenate([world.posts, *more]))
+
+
+def spoilt(sensor, change):
+    """The sensor, with `change(now, fields)` called on each message before it is sent."""
+
+    class Spoilt(type(sensor)):
+        def measure(self, world, trail, now, rng):
+            report = super().measure(world, trail, now, rng)
+            change(now, report.fields)
+            return report
+
+    return Spoilt(**asdict(sensor))

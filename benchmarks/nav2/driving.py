@@ -17,14 +17,16 @@ from typing import Any
 import numpy as np
 
 from cbf_safety_filter import VelocityFilter
+from cbf_safety_filter.simulation.lidar import Lidar
+from cbf_safety_filter.simulation.wheeled import KinematicBase
+from cbf_safety_filter.simulation.world import World
 
 from ..judge import Parameters
 from ..processes import start_ros
 from ..safety import column
 from ..timing import heading, row
-from ..wheeled.episode import JACKAL, KinematicBase, run
+from ..wheeled.episode import JACKAL, run
 from ..wheeled.scenarios import barn_run
-from ..wheeled.world import Cylinders, Lidar
 from ..worlds import barn_records
 from .monitor import ABSENT, Monitor, Tuning, is_installed
 
@@ -49,16 +51,16 @@ Trial = Callable[[Any], Verdicts]
 _names = (f'monitor{i}' for i in count())
 
 
-def obstacle(kind: str, x: float, overlap: float) -> Cylinders:
+def obstacle(kind: str, x: float, overlap: float) -> World:
     """A wall across the way at x, or something that reaches `overlap` into the robot's way."""
     edge = RADIUS - overlap
     if kind == 'wall':
-        return Cylinders.walls((x, -2, x, 2))
+        return World.fences((x, -2, x, 2))
     if kind == 'box':
         y = edge + 0.02
-        return Cylinders.walls((x, y, x, y + 0.5), (x, y, x + 0.5, y))
+        return World.fences((x, y, x, y + 0.5), (x, y, x + 0.5, y))
     radius = 0.15 if kind == 'disc' else 0.02
-    return Cylinders.of([x, edge + radius], radius)
+    return World.of([x, edge + radius], radius)
 
 
 def straight(speed: float, kinds: Sequence[str], overlap: float, guard: Any) -> Verdicts:
@@ -67,8 +69,10 @@ def straight(speed: float, kinds: Sequence[str], overlap: float, guard: Any) -> 
     for accel, kind, seed in product((0.5, 2.5), kinds, range(3)):
         robot, x = {**DISC, 'max_speed': speed, 'max_accel': accel}, speed**2 / accel + 2
         world = obstacle(kind, x + 0.03 * seed, overlap)
-        base, done = KinematicBase(world, robot, (0.0, 0.0, 0.0)), partial(_is_beyond, x + 1)
-        outcome = run(base, robot, lambda *_: (speed, 0, 0), 40, LIDAR, seed, done, guard, PATIENCE)
+        base, done = KinematicBase(robot, (0.0, 0.0, 0.0)), partial(_is_beyond, x + 1)
+        outcome = run(
+            world, base, robot, lambda *_: (speed, 0, 0), 40, LIDAR, seed, done, guard, PATIENCE
+        )
         verdicts.append(outcome.judge(world, robot))
     return verdicts
 

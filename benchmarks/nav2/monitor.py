@@ -111,7 +111,8 @@ class Monitor:
         activate(node, self._executor)
         serve(self._executor, lambda: False, 1.0)  # for the topics to be discovered
 
-    def set_scan(self, name: str, ranges: Array, *_: Any, **more: Any) -> None:
+    def set_scan(self, name: str, ranges: Array, **more: Any) -> None:
+        """As the library's."""
         layout = {k: more[k] for k in ('angle_min', 'angle_increment', 'range_min', 'range_max')}
         scan = LaserScan(ranges=array('f', ranges.astype('f4').tobytes()), **layout)
         scan.header.frame_id = 'base_link'

@@ -6,20 +6,23 @@ from collections.abc import Sequence
 from functools import cache, partial
 from multiprocessing import Pool
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from cbf_safety_filter import VelocityFilter
 from cbf_safety_filter.basics.vectors import Array
+from cbf_safety_filter.simulation.wheeled import KinematicBase
+from cbf_safety_filter.simulation.world import World
 
 from ..judge import Parameters
 from ..safety import column
 from ..timing import heading, row
 from ..worlds import barn_records
-from .episode import JACKAL, Base, KinematicBase, run
+from .episode import JACKAL, run
 from .manners import door, last_stretch, slide
+from .maps import from_map
 from .scenarios import barn_run, free_start, random_robot, reckless
-from .world import Cylinders, from_map
 
 DURATION = 10.0
 LARGE = {'footprint': [[0.254, 0.215], [-0.254, 0.215], [-0.254, -0.215], [0.254, -0.215]]}
@@ -27,7 +30,7 @@ PARTS = 'reckless', 'physics', 'manners', 'follower'
 
 
 @cache
-def maps(folder: Path) -> list[tuple[Cylinders, Array]]:
+def maps(folder: Path) -> list[tuple[World, Array]]:
     """The worlds of a folder of map_server files."""
     return [from_map(path) for path in sorted(folder.glob('*.yaml'))]
 
@@ -43,21 +46,24 @@ def episode(
     else:
         record = barn_records(options.barn)[seed % len(barn_records(options.barn))]
         world, places = (
-            Cylinders.of(record['centers'], record['radius']),
+            World.of(record['centers'], record['radius']),
             rng.uniform((-4, 1), (-0.5, 9), (999, 2)),
         )
     start = free_start(rng, world, places)
     world = world.around(complex(*start[:2]), robot['max_speed'] * DURATION + 2)
     if physics:
-        from .physics import PhysicalBase
+        from cbf_safety_filter.simulation.physics import PhysicalBase
 
         robot = {**robot, 'model': 'differential', 'footprint': JACKAL['footprint']}
-        base: Base = PhysicalBase(world, robot, start)
+        base: Any = PhysicalBase(world, robot, start)
     else:
-        base = KinematicBase(world, robot, start)
+        base = KinematicBase(robot, start)
     driver = reckless(rng, robot, world, start, ramming=bool(seed % 2))
     guard = VelocityFilter.from_dict if filtered else None
-    verdict = run(base, robot, driver, DURATION, lidar, seed, guard=guard).judge(world, robot)
+    outcome = run(
+        base if physics else world, base, robot, driver, DURATION, lidar, seed, guard=guard
+    )
+    verdict = outcome.judge(world, robot)
     if getattr(base, 'touched', False):
         verdict['clearance'] = min(verdict['clearance'], -1e-9)
     return verdict

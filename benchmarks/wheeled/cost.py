@@ -4,6 +4,7 @@ import argparse
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,44 +15,49 @@ from cbf_safety_filter.basics.messages import Cloud, Command, Grid, Odometry, Sc
 from cbf_safety_filter.basics.vectors import ZERO, Vector
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.simulation.catalogue import RPLIDAR_A1
+from cbf_safety_filter.simulation.lidar import Lidar
+from cbf_safety_filter.simulation.trail import Trail
+from cbf_safety_filter.simulation.wheeled import TICK, KinematicBase
+from cbf_safety_filter.simulation.world import World
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, SOURCE, Supervisor
 
 from ..judge import Parameters
 from ..peers import daqp_ways
 from ..timing import Contestant, heading, race, resident_megabytes, row
 from ..worlds import barn_records, barn_route
-from .episode import JACKAL, TICK, KinematicBase, run
+from .episode import JACKAL, run
 from .rooms import room_points, room_ranges
 from .scenarios import follower, toward
-from .world import Cylinders, Lidar
 
 Step = tuple[Any, Vector, Vector, Vector]
-"""The ranges of a new scan or None, and the arguments of `step`."""
+"""The fields of a new scan or None, and the arguments of `step`."""
 
 
 def follower_steps(record: Parameters) -> list[Step]:
     """What the filter is given along one BARN path: 20 steps and 10 scans a second."""
-    world, route = Cylinders.of(record['centers'], record['radius']), barn_route(record)
-    base, drive = KinematicBase(world, JACKAL, (*route[0], math.pi / 2)), follower(route, 1.0, 1.5)
+    world, route = World.of(record['centers'], record['radius']), barn_route(record)
+    base, drive = KinematicBase(JACKAL, (*route[0], math.pi / 2)), follower(route, 1.0, 1.5)
     rng, steps = np.random.default_rng(0), list[Step]()
 
     def noting(t: float, pose: Vector) -> Vector:
-        ranges, command = None if len(steps) % 2 else base.scan(Lidar(), rng), drive(t, pose)
+        scan = None if len(steps) % 2 else Lidar().measure(world, Trail(pose), 0, rng).fields
+        command = drive(t, pose)
         pose, twist, command = (list(map(float, each)) for each in (pose, base.twist, command))
-        steps.append((ranges, pose, twist, command))
+        steps.append((scan, pose, twist, command))
         return command
 
-    run(base, JACKAL, noting, 15, done=lambda pose: math.dist(pose[:2], record['goal']) <= 1)
+    run(world, base, JACKAL, noting, 15, done=lambda pose: math.dist(pose[:2], record['goal']) <= 1)
     return steps
 
 
 def timed_steps(steps: list[Step]) -> list[float]:
     """The microseconds of each, with the scan that comes before it."""
-    safety, layout, times = VelocityFilter.from_dict(JACKAL), Lidar().layout, []
-    for ranges, pose, twist, command in steps:
+    safety, times = VelocityFilter.from_dict(JACKAL), []
+    for scan, pose, twist, command in steps:
         start = time.perf_counter()
-        if ranges is not None:
-            safety.set_scan('lidar', ranges, pose=pose, **layout)
+        if scan:
+            safety.set_scan('lidar', pose=pose, **scan)
         safety.step(pose, twist, command)
         times.append(1e6 * (time.perf_counter() - start))
     return times
@@ -145,17 +151,22 @@ def scaling() -> None:
 
 def memory(minutes: int) -> None:
     """Resident memory while the robot wanders through a forest of posts."""
-    rng, lidar = np.random.default_rng(0), Lidar(range_max=6.0)
+    rng, lidar = (
+        np.random.default_rng(0),
+        replace(RPLIDAR_A1, period=0.1, dropouts=0.1, strays=0.001),
+    )
     posts = rng.uniform(-15, 15, (500, 2))
-    world = Cylinders.of(posts[np.hypot(*posts.T) > 1], 0.1)
-    base, aim, way = KinematicBase(world, JACKAL, ZERO), 0j, 0.0
+    world = World.of(posts[np.hypot(*posts.T) > 1], 0.1)
+    base, aim, way = KinematicBase(JACKAL, ZERO), 0j, 0.0
     safety, backing_until = VelocityFilter.from_dict(JACKAL), 0
+    trail = Trail(base.pose)
     heading('driven (min)', 'way (m)', 'memory (MB)')
     for step in range(1, 1200 * minutes + 1):
+        trail.add(now := 5 * TICK * step, base.pose)
         if step % 400 == 1 or step == backing_until:
             aim = complex(*rng.uniform(-14, 14, 2))
         if step % 2:
-            safety.set_scan('lidar', base.scan(lidar, rng), pose=base.pose, **lidar.layout)
+            lidar.tell(safety, 'lidar', lidar.measure(world, trail, now, rng), now)
         command = (-0.5, 0, 0) if step < backing_until else toward(base.pose, aim, 1.0)
         result = safety.step(base.pose, base.twist, command)
         if result.stuck and step > backing_until:

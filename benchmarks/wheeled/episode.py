@@ -1,9 +1,9 @@
-"""One run of a driver, the filter and a base."""
+"""One run of a driver, the filter, a base and its sensors."""
 
 import cmath
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -11,14 +11,17 @@ import numpy as np
 
 from cbf_safety_filter import Status, StepResult, VelocityFilter
 from cbf_safety_filter.basics.vectors import Array, Vector
+from cbf_safety_filter.simulation.lidar import Lidar
+from cbf_safety_filter.simulation.sensor import Report, Sensor, Surroundings
+from cbf_safety_filter.simulation.trail import Trail
+from cbf_safety_filter.simulation.wheeled import TICK
+from cbf_safety_filter.simulation.world import World, posts
 
-from ..judge import Parameters
-from .world import Cylinders, Lidar
+from ..judge import Parameters, gaps_to_posts
 
 Driver = Callable[[float, Vector], Vector]
 """From the time and the pose to a twist."""
 
-TICK = 0.01
 JACKAL: Parameters = {
     'model': 'differential',
     'footprint': [[0.21, 0.165], [-0.21, 0.165], [-0.21, -0.165], [0.21, -0.165]],
@@ -29,10 +32,13 @@ JACKAL: Parameters = {
     'control_period': 0.05,
     'sources': {'lidar': {'type': 'scan'}},
 }
+IDEAL = Lidar()
+SHOWN_WITHIN = 0.03
+"""A place counts as shown if a true echo came from this near it, seen from above, in m."""
 
 
 class Base(Protocol):
-    """A simulated robot in its world."""
+    """A simulated robot."""
 
     pose: Vector
     twist: Vector
@@ -40,47 +46,9 @@ class Base(Protocol):
     def drive(self, command: Vector) -> None:
         """Follow a twist for one TICK."""
 
-    def scan(self, lidar: Lidar, rng: np.random.Generator) -> Array:
-        """The ranges from where it is."""
-
-
-def limited(twist: Vector, command: Vector, robot: Parameters) -> Vector:
-    """The twist one TICK later, with each axis limited on its own, as in diff_drive_controller."""
-    speeding, turning = robot['max_accel'] * TICK, robot['max_turn_accel'] * TICK
-    slowing = (robot.get('max_decel') or robot['max_accel']) * TICK
-    vx, vy, wz = twist
-    x, y, z = command
-    return (
-        min(max(x, vx - (slowing if vx > 0 else speeding)), vx + (slowing if vx < 0 else speeding)),
-        min(max(y, vy - (slowing if vy > 0 else speeding)), vy + (slowing if vy < 0 else speeding)),
-        min(max(z, wz - turning), wz + turning),
-    )
-
-
-class KinematicBase:
-    """It moves exactly as its limited twist says."""
-
-    def __init__(self, world: Cylinders, robot: Parameters, start: Vector) -> None:
-        self._world, self._robot = world, robot
-        self.pose: Vector = start
-        self.twist: Vector = (0.0, 0.0, 0.0)
-
-    def drive(self, command: Vector) -> None:
-        (ax, ay, az), self.twist = self.twist, limited(self.twist, command, self._robot)
-        (bx, by, bz), (x, y, yaw) = self.twist, self.pose
-        turn = (az + bz) / 2 * TICK
-        way = complex(ax + bx, ay + by) / 2 * TICK * cmath.exp(1j * (yaw + turn / 2))
-        self.pose = x + way.real, y + way.imag, yaw + turn
-
-    def scan(self, lidar: Lidar, rng: np.random.Generator) -> Array:
-        return self._world.scan(self.pose, lidar, rng)
-
 
 class Guard(Protocol):
     """What stands between the driver and the base, as `VelocityFilter` does."""
-
-    def set_scan(self, name: str, ranges: Array, *layout: Any, **more: Any) -> None:
-        """Take a scan."""
 
     def step(self, pose: Vector, twist: Vector, command: Vector) -> Any:
         """Something with the twist to apply as `u`, and a `status`."""
@@ -90,62 +58,109 @@ class Guard(Protocol):
 class Run:
     """What happened. There is a pose for each TICK, and a result for each control period."""
 
+    guard: Any
     poses: list[Vector] = field(default_factory=list)
     results: list[StepResult] = field(default_factory=list)
+    shown: list[tuple[float, Array]] = field(default_factory=list)
+    """When each message arrived, and where its true echoes came from."""
     arrival: float = math.inf
 
-    def judge(self, world: Cylinders, robot: Parameters) -> dict[str, float]:
+    def judge(self, world: World, robot: Parameters) -> dict[str, float]:
         """The least clearance, the way covered, and how many steps had each notable status."""
         statuses, poses = [result.status for result in self.results], np.array(self.poses)
+        gaps = gaps_to_posts(robot, world.posts, poses)
         return {
-            'clearance': world.clearance(robot, poses),
+            'clearance': float(gaps.min()),
+            'hit what was shown': gaps.min() < 0 and self._was_shown(robot, (gaps < 0).argmax()),
             'way': float(np.hypot(*np.diff(poses[:, :2], axis=0).T).sum()),
             'steps': max(len(statuses), 1),
             'infeasible': statuses.count(Status.INFEASIBLE),
             'cut back': statuses.count(Status.CUT_BACK),
+            'faults': statuses[len(statuses) // 10 :].count(Status.STALE_OBSTACLES),
             'time': self.arrival,
         }
 
+    def _was_shown(self, robot: Parameters, tick: Any) -> bool:
+        """Whether the place of a contact had echoed while full braking would still have helped."""
+        poses = np.array(self.poses[: tick + 1])
+        changes = np.diff(poses, axis=0, prepend=poses[:1]) / TICK
+        braking = np.maximum(
+            np.hypot(*changes[:, :2].T) / (robot.get('max_decel') or robot['max_accel']),
+            np.abs(changes[:, 2]) / robot['max_turn_accel'],
+        )
+        stopped = (
+            TICK * np.arange(tick + 1) + robot.get('delay', 0) + robot['control_period'] + braking
+        )
+        latest = TICK * np.flatnonzero(stopped < TICK * tick).max(initial=-1)
+        places = [np.empty((0, 2)), *(each[:, :2] for time, each in self.shown if time <= latest)]
+        echoes = posts(np.concatenate(places), 0.0)
+        return bool(gaps_to_posts(robot, echoes, poses[-1:])[0] < SHOWN_WITHIN)
+
+
+class Odometer:
+    """Counts distances and turns wrongly by these shares."""
+
+    def __init__(self, start: Vector, errors: Vector) -> None:
+        self._errors, self._true, self.pose = errors, start, start
+
+    def follow(self, true: Vector) -> Vector:
+        """The pose that it reports."""
+        (x, y, yaw), before, self._true = self.pose, self._true, true
+        way = complex(true[0] - before[0], true[1] - before[1]) * cmath.exp(1j * (yaw - before[2]))
+        way, turn = way * (1 + self._errors[0]), (true[2] - before[2]) * (1 + self._errors[1])
+        self.pose = x + way.real, y + way.imag, yaw + turn
+        return self.pose if any(self._errors) else true
+
 
 def run(
+    world: Surroundings | Callable[[float], Surroundings],
     base: Base,
     robot: Parameters,
     driver: Driver,
     seconds: float,
-    lidar: Lidar = Lidar(),  # noqa: B008
+    sensors: Sensor | Mapping[str, Sensor] = IDEAL,
     seed: int = 0,
     done: Callable[[Vector], bool] = lambda pose: False,
     guard: Callable[[Parameters], Guard] | None = VelocityFilter.from_dict,
     patience: float = math.inf,
+    odometry_errors: Vector = (0.0, 0.0),
 ) -> Run:
-    """Periods and the delay are whole TICKs. Each scan reaches the guard a period late.
+    """Periods and the delay are whole TICKs. A message is heard at the first step after it arrives.
 
+    `world` may be a function of the time. The robot's `sources` add keys to the sensors' own.
     The run is given up once the robot has got no further than 5 cm in `patience` seconds.
     """
-    safety, rng, record = guard(robot) if guard else None, np.random.default_rng(seed), Run()
-    period, scan_period = round(robot['control_period'] / TICK), round(lidar.period / TICK)
+    named = sensors if isinstance(sensors, Mapping) else {'lidar': sensors}
+    named = named if guard and robot.get('sources') else {}
+    sources = {n: {**robot['sources'].get(n, {}), **each.source} for n, each in named.items()}
+    record = Run(guard({**robot, 'sources': sources}) if guard else None)
+    rng, period = np.random.default_rng(seed), round(robot['control_period'] / TICK)
     in_flight: deque[Vector] = deque([(0.0, 0.0, 0.0)] * round(robot.get('delay', 0) / TICK))
-    scans: deque[tuple[int, Array, Vector]] = deque()
+    trail, odometer = Trail(base.pose, -TICK), Odometer(base.pose, odometry_errors)
+    due, reports = dict.fromkeys(named, 0.0), list[tuple[str, Report]]()
     for tick in range(round(seconds / TICK)):
-        record.poses.append(base.pose)
-        if done(base.pose):
-            record.arrival = tick * TICK
+        now, pose = tick * TICK, base.pose
+        record.poses.append(pose)
+        if done(pose):
+            record.arrival = now
             break
-        if tick * TICK > patience and (
-            math.dist(base.pose[:2], record.poses[-round(patience / TICK)][:2]) < 0.05
-        ):
+        if now > patience and math.dist(pose[:2], record.poses[-round(patience / TICK)][:2]) < 0.05:
             break
-        if safety and robot.get('sources') and tick % scan_period == 0:
-            scans.append((tick, base.scan(lidar, rng), base.pose))
+        trail.add(now, pose)
+        for name in [name for name, time in due.items() if time <= now + 1e-9]:
+            due[name] += named[name].period
+            there = world(now) if callable(world) else world
+            reports.append((name, named[name].measure(there, trail, now, rng)))
         if tick % period == 0:
-            while safety and scans and (scans[0][0] <= tick - period or not tick):
-                taken, ranges, pose = scans.popleft()
-                safety.set_scan(
-                    'lidar', ranges, pose=pose, age=(tick - taken) * TICK, **lidar.layout
-                )
-            u = driver(tick * TICK, base.pose)
-            if safety:
-                record.results.append(safety.step(list(base.pose), list(base.twist), list(u)))
+            u, until = driver(now, pose), now - 1e-9 if tick else math.inf
+            for name, report in reports:
+                if report.arrival < until:
+                    named[name].tell(record.guard, name, report, now)
+                    record.shown.append((now, report.shown))
+            reports = [each for each in reports if each[1].arrival >= until]
+            if record.guard:
+                state = list(odometer.follow(pose)), list(base.twist)
+                record.results.append(record.guard.step(*state, list(u)))
                 u = record.results[-1].u.tolist()
         in_flight.append(u)
         base.drive(in_flight.popleft())

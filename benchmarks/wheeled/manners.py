@@ -2,9 +2,11 @@
 
 import math
 
+from cbf_safety_filter.simulation.wheeled import KinematicBase
+from cbf_safety_filter.simulation.world import World
+
 from ..judge import Parameters
-from .episode import KinematicBase, run
-from .world import Cylinders
+from .episode import run
 
 FACE = 0.02
 """The radius of the posts that make up a wall."""
@@ -14,10 +16,10 @@ def last_stretch(robot: Parameters) -> float:
     """The time from rest to 10 cm from a wall, over the least that stops at the margin."""
     speed, accel = robot['max_speed'], robot['max_accel']
     way = speed**2 / accel + 1
-    wall = Cylinders.walls((way + 0.26 + FACE, -1.5, way + 0.26 + FACE, 1.5))
-    base = KinematicBase(wall, robot, (0.0, 0.0, 0.0))
+    wall = World.fences((way + 0.26 + FACE, -1.5, way + 0.26 + FACE, 1.5))
+    base = KinematicBase(robot, (0.0, 0.0, 0.0))
     outcome = run(
-        base, robot, lambda *_: (speed, 0, 0), 60, done=lambda pose: pose[0] >= way - 0.05
+        wall, base, robot, lambda *_: (speed, 0, 0), 60, done=lambda pose: pose[0] >= way - 0.05
     )
     last = min(math.sqrt(2 * accel * 0.05), speed)
     least = way / speed + speed / accel - last / accel - (0.05 - last**2 / (2 * accel)) / speed
@@ -27,17 +29,17 @@ def last_stretch(robot: Parameters) -> float:
 def door(robot: Parameters, width: float, offset: float, seed: int = 0) -> bool:
     """Whether it gets through a door 2 m ahead at 0.5 m/s, starting `offset` off its middle."""
     side = width / 2 + FACE
-    walls = Cylinders.walls((2, side, 2, 1.5), (2, -side, 2, -1.5))
-    base = KinematicBase(walls, robot, (0.0, offset, 0.0))
+    walls = World.fences((2, side, 2, 1.5), (2, -side, 2, -1.5))
+    base = KinematicBase(robot, (0.0, offset, 0.0))
     outcome = run(
-        base, robot, lambda *_: (0.5, 0, 0), 15, seed=seed, done=lambda pose: pose[0] > 2.5
+        walls, base, robot, lambda *_: (0.5, 0, 0), 15, seed=seed, done=lambda pose: pose[0] > 2.5
     )
     return outcome.arrival < math.inf and abs(base.pose[1]) < 1
 
 
 def slide(robot: Parameters, degrees: float) -> float:
     """How far it gets along a wall in 10 s at 0.5 m/s."""
-    wall = Cylinders.walls((-1, 0.8, 6, 0.8))
-    base = KinematicBase(wall, robot, (0.0, 0.0, math.radians(degrees)))
-    run(base, robot, lambda *_: (0.5, 0, 0), 10)
+    wall = World.fences((-1, 0.8, 6, 0.8))
+    base = KinematicBase(robot, (0.0, 0.0, math.radians(degrees)))
+    run(wall, base, robot, lambda *_: (0.5, 0, 0), 10)
     return base.pose[0]

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.random import Generator
 
 from cbf_safety_filter.basics.vectors import Array, Vector
+from cbf_safety_filter.simulation.lidar import Lidar
+from cbf_safety_filter.simulation.wheeled import KinematicBase
+from cbf_safety_filter.simulation.world import World
 
 from ..judge import Parameters
 from ..worlds import barn_route
-from .episode import JACKAL, Driver, KinematicBase, run
-from .world import Cylinders, Lidar
+from .episode import JACKAL, Driver, run
 
 FOOTPRINTS: list[Parameters] = [
     {'robot_radius': 0.18},
@@ -55,11 +57,11 @@ def random_robot(rng: Generator) -> tuple[Parameters, Lidar]:
     return robot, Lidar(field=field, range_min=float(rng.choice([0.05, 0.15, 0.3])), range_max=8.0)
 
 
-def free_start(rng: Generator, world: Cylinders, places: Array) -> Vector:
+def free_start(rng: Generator, world: World, places: Array) -> Vector:
     """One of the places with room to turn, and something within 2 m to run into."""
     while True:
         x, y = places[rng.integers(len(places))].tolist()
-        gap = (np.abs(world.centers - complex(x, y)) - world.radii).min()
+        gap = (np.abs(world.posts['center'] - complex(x, y)) - world.posts['radius']).min()
         if REACH + 0.06 < gap < 2:
             return x, y, rng.uniform(-math.pi, math.pi)
 
@@ -73,12 +75,12 @@ def toward(pose: Vector, aim: complex, speed: float, sideways: bool = False) -> 
 
 
 def reckless(
-    rng: Generator, robot: Parameters, world: Cylinders, start: Vector, ramming: bool
+    rng: Generator, robot: Parameters, world: World, start: Vector, ramming: bool
 ) -> Driver:
     """Rams one nearby obstacle after another, or sends random twists; either beyond the limits."""
     speed, sideways = robot['max_speed'] * rng.choice([1, 2]), robot['model'] == 'omnidirectional'
     if ramming:
-        aims = rng.choice(world.around(complex(*start[:2]), 4).centers, 8).tolist()
+        aims = rng.choice(world.around(complex(*start[:2]), 4).posts['center'], 8).tolist()
         return lambda t, pose: toward(pose, aims[int(t / 3) % 8], float(speed), sideways)
     twists = (rng.uniform(-1, 1, (64, 3)) + np.array([0.3, 0, 0])) * (
         speed,
@@ -115,11 +117,11 @@ def barn_run(
     record: Parameters, robot: Parameters, speed: float, **options: Any
 ) -> dict[str, float]:
     """Follow one BARN world's own path to within 1 m of its goal. `options` are those of `run`."""
-    route, world = barn_route(record), Cylinders.of(record['centers'], record['radius'])
-    base = KinematicBase(world, robot, (*route[0], math.pi / 2))
+    route, world = barn_route(record), World.of(record['centers'], record['radius'])
+    base = KinematicBase(robot, (*route[0], math.pi / 2))
     driver = follower(route, speed, robot['max_turn_rate'])
 
     def arrived(pose: Vector) -> bool:
         return math.dist(pose[:2], record['goal']) <= 1
 
-    return run(base, robot, driver, 40 / speed, done=arrived, **options).judge(world, robot)
+    return run(world, base, robot, driver, 40 / speed, done=arrived, **options).judge(world, robot)

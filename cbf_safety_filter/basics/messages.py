@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 from .vectors import ZERO, Array, Vector, padded
 
+WORLD = '<world>'
+"""The frame of a cloud that the library's caller gives in the world."""
+
 
 class Odometry(NamedTuple):
     """The content of an odometry message. A zero stamp means now, here and below."""
@@ -40,7 +43,7 @@ class Scan(NamedTuple):
     time_increment: float = 0.0
     angle_max: float | None = None
     pose: Vector | None = None
-    """The sensor's pose in the world, where the library's caller gives it."""
+    """The sensor's pose in the world, where the library's caller gives it. Likewise below."""
 
 
 class Cloud(NamedTuple):
@@ -55,6 +58,7 @@ class Cloud(NamedTuple):
     point_step: int
     row_step: int
     data: Any
+    pose: Vector | None = None
 
 
 class Range(NamedTuple):
@@ -66,6 +70,7 @@ class Range(NamedTuple):
     min_range: float
     max_range: float
     range: float
+    pose: Vector | None = None
 
 
 class Points(NamedTuple):

@@ -24,12 +24,12 @@ from ..basics.status import Status
 from ..config import NODE_NAME, load
 from ..offline import figures
 from ..offline.animation import animate
-from ..offline.pid import GOAL
 from ..offline.shared import PAPER_SCENE, ROOM, WHEELED_ROBOT, shared_file
 from ..offline.summary import summary
 from ..offline.trace import Trace
 from ..ros.isolation import isolate
 from ..ros.process import make_executor, ros_context, spin
+from ..simulation.drivers import GOAL
 
 STARTUP_LIMIT = 60.0
 

@@ -6,10 +6,9 @@ from rclpy.qos import qos_profile_sensor_data
 
 from ..basics.messages import Command
 from ..geometry.rotation import normalised, yaw_of
-from ..offline.pid import GOAL
-from ..offline.room import careless
 from ..ros import wire
 from ..ros.process import run_node
+from ..simulation.drivers import GOAL, careless
 from .node import DemoNode
 
 

@@ -8,9 +8,9 @@ from rclpy.qos import qos_profile_sensor_data
 from ..basics.messages import Command
 from ..basics.vectors import padded
 from ..geometry.rotation import rotated
-from ..offline.pid import GOAL, Pid
 from ..ros import wire
 from ..ros.process import run_node
+from ..simulation.drivers import GOAL, Pid
 from .node import DemoNode
 
 

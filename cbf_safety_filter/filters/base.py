@@ -58,6 +58,16 @@ class PeriodicFilter:
         live = len(self._supervisor.live) * layout.with_live
         return list(map(layout.name, range(len(layout.names) + live)))
 
+    @property
+    def problems(self) -> list[str]:
+        """What the node would log of the last step: the cause and the cure of each thing."""
+        fault = self._supervisor.fault(max(self._steps - 1, 0) * self._config.control_period)
+        return [each.text for each in filter(None, (fault, *self._supervisor.problems()))]
+
+    def forget(self) -> None:
+        """Drop all remembered points, as the node's ~/forget does."""
+        self._supervisor.sensing.forget()
+
     def reset(self) -> None:
         """Forget earlier commands and states. What has been seen stays."""
         self._robot.motion.reset()
@@ -85,16 +95,49 @@ class PeriodicFilter:
         angle_increment: float,
         range_min: float,
         range_max: float,
-        pose: ArrayLike,
+        pose: ArrayLike | None = None,
+        age: float = 0.0,
+        time_increment: float = 0.0,
+    ) -> None:
+        """Give a source's latest scan, stamped `age` seconds before the next step.
+
+        `pose` is the sensor's (x, y, yaw) in the world at that time, or its (x, y, z, roll, pitch,
+        yaw). By default it follows from the robot's poses and the source's `mount`. A bad scan
+        raises ValueError; what was seen before then stays, and steps brake until a good call.
+        """
+        layout = angle_min, angle_increment, range_min, range_max, time_increment
+        self._take(name, 'scan', age, readings.scan, ranges, layout, pose)
+
+    def set_cloud(
+        self,
+        name: str,
+        points: ArrayLike,
+        pose: ArrayLike | None = None,
+        age: float = 0.0,
+        *,
+        in_world: bool = False,
+        times: ArrayLike | None = None,
+    ) -> None:
+        """Give a source's latest cloud: (n, 3) points in the sensor's frame, or else `in_world`.
+
+        `times` are the seconds after the stamp at which each was measured. The rest is as for
+        `set_scan`, and a yaw is that of the direction in which the sensor looks.
+        """
+        self._take(name, 'pointcloud', age, readings.cloud, points, times, pose, in_world)
+
+    def set_range(
+        self,
+        name: str,
+        range: float,
+        field_of_view: float,
+        min_range: float,
+        max_range: float,
+        pose: ArrayLike | None = None,
         age: float = 0.0,
     ) -> None:
-        """Give a source's latest scan, measured `age` seconds before the next step.
-
-        `pose` is the sensor's (x, y, yaw) in the world at that time. A bad scan raises ValueError;
-        what was seen before then stays, and steps brake until a good call.
-        """
-        layout = angle_min, angle_increment, range_min, range_max
-        self._take(name, 'scan', age, readings.scan, ranges, layout, pose)
+        """Give a sonar's latest reading. The rest is as for `set_scan`."""
+        values = field_of_view, min_range, max_range, range
+        self._take(name, 'range', age, readings.sonar_range, values, pose)
 
     def set_points(self, name: str, points: ArrayLike, age: float = 0.0) -> None:
         """Replace a source's points by these, which are (n, 2) in the world, or (n, 3) in 3-D.

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
 from ..config import NODE_NAME
-from .pid import GOAL
+from ..simulation.drivers import GOAL
 
 DESCRIPTION = "Check a safety filter's configuration, try it in simulation, or examine a recording."
 EXIT_CODES = """exit codes:

@@ -1,60 +1,97 @@
 """Where the sensor and the robot were when a message was measured."""
 
+import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..geometry.footprint import Footprint
+from ..basics.messages import WORLD, Cloud, Points
+from ..basics.vectors import Vector
 from ..geometry.measurement import Measurement
 from ..geometry.transform import IDENTITY, Transform
 from .poses import PoseHistory
 from .sources import Sensor, Source
-from .sources.base import Viewpoint
+from .viewpoint import Rig, Viewpoint
 
+WORLD_FRAMES = 'odom', 'map', 'world', WORLD
+"""REP 105's names, in any namespace, for frames that do not ride on the robot."""
+USUAL_HEIGHT = 0.3
+"""A sensor whose place is unknown is taken to be this far above a robot's origin in 2-D, in m."""
 
-class Rig(NamedTuple):
-    """What perception needs to know of the robot."""
-
-    body: Footprint
-    dimension: int
-    horizon: float
-    swerve_range: float
+Find = Callable[[float, str, str, float], Transform]
+"""From the time, a parent, a child and a stamp to the child's pose. It raises ValueError."""
 
 
 class Placer:
-    """`find(now, parent, child, stamp)` gives a frame's pose in another, or raises ValueError."""
+    """Works in a frame of its own, which no jump or correction of the robot's pose moves."""
 
-    def __init__(self, span: float, find: Callable[[float, str, str, float], Transform]) -> None:
+    def __init__(self, span: float, world: str, find: Find) -> None:
         self.poses = PoseHistory(span)
-        self._find = find
-        self._child = ''
+        self.place = self._back = IDENTITY
+        """That of our frame in the world."""
+        self._world, self._find = world, find
+        self._child = self._odom = ''
 
-    def observe(self, seen: Measurement) -> None:
-        """Take the robot's latest pose."""
-        self.poses.add(seen)
-        self._child = seen.child_frame
+    def observe(self, seen: Measurement, corrections: list[Transform]) -> None:
+        """Take the robot's latest pose in the world, and how that has been moved since the last."""
+        for motion in corrections:
+            self.place = motion.after(self.place)
+            self._back = self.place.inverted()
+        self.poses.add(seen if self.place is IDENTITY else seen.moved(self._back))
+        self._child, self._odom = seen.child_frame or 'base_link', seen.odom_frame
 
-    def place(
-        self, now: float, time: float, name: str, source: Source, message: Any, rig: Rig
+    def viewpoint(
+        self, now: float, time: float, source: Source, message: Any, rig: Rig
     ) -> Viewpoint:
-        """The viewpoint of a message that was true at `time`. Raises ValueError."""
-        start = end = self.poses.at(time)
-        mount, known = source.place if isinstance(source, Sensor) else None, True
-        if hasattr(message, 'points'):
-            mount = IDENTITY
-        elif getattr(message, 'pose', None):
-            sensor, known = Transform.planar(*message.pose), bool(mount)
-            start = end = sensor.after(mount.flattened().inverted()) if mount else start.flattened()
-            mount = mount or sensor.seen_from(start)
-        elif isinstance(source, Sensor):
-            child = self._child or 'base_link'
-            try:
-                mount = mount or self._find(now, child, message.frame or child, message.stamp)
-            except ValueError as error:
-                raise ValueError(f'{error}. Publish it, or set sources.{name}.mount') from None
-            end = self.poses.at(time + duration) if (duration := source.duration(message)) else end
-            if rig.dimension == 2:
-                start, end = start.flattened(), end.flattened()
-        assert mount
-        return Viewpoint(
-            mount, start, end, rig.body, rig.dimension, None, rig.swerve_range, rig.horizon, known
-        )
+        """That of a message that was true at `time`. Raises ValueError."""
+        tilted = self.poses.at(time)
+        robot = tilted.flattened() if rig.dimension == 2 else tilted
+        at = Viewpoint(rig, IDENTITY, robot, time, now - time)
+        if isinstance(message, Points):
+            return at._replace(frame=self._back.seen_from(robot))
+        assert isinstance(source, Sensor)
+        frame, mount = message.frame.lstrip('/'), source.place
+        is_cloud = isinstance(message, Cloud)
+        if is_cloud and self._is_world(frame):
+            world = (
+                IDENTITY if frame == WORLD else self._find(now, self._world, frame, message.stamp)
+            )
+            return _apart(at, self._back.after(world).seen_from(tilted), mount)
+        if message.pose:
+            at = self._posed(at, source, message.pose)
+        else:
+            found = mount or self._find(now, self._child, frame or self._child, message.stamp)
+            is_off_board = math.hypot(*found.translation[:2]) > rig.body.reach + 1
+            if is_cloud and not mount and is_off_board:
+                return _apart(at, found, None)
+            at = at._replace(mount=found, located=bool(mount) or found is not IDENTITY)
+        if is_cloud and not at.located:
+            at = _apart(at, at.mount, None)
+        if sweep := source.duration(message):
+            at = at._replace(path=self.poses.around(time, -2 * sweep, sweep))
+        return at
+
+    def _is_world(self, frame: str) -> bool:
+        named = frame.rpartition('/')[2] in WORLD_FRAMES
+        return named or (bool(frame) and frame in (self._world, self._odom))
+
+    def _posed(self, at: Viewpoint, source: Sensor, pose: Vector) -> Viewpoint:
+        """The library's caller gives (x, y, yaw), to which `mount` adds the rest, or all six."""
+        mount, robot = source.place, at.robot
+        if len(pose) == 6:
+            sensor = self._back.after(Transform.from_angles(pose))
+        else:
+            sensor = self._back.after(Transform.planar(*pose))
+            if mount:
+                x, y, _ = mount.translation
+                level = Transform.planar(x, y, source.heading(mount))
+                sensor = sensor.after(mount.seen_from(level))
+            sensor = Transform((0.0, 0.0, robot.translation[2])).after(sensor)
+        if mount and at.rig.swerves:  # any other robot does not tell the library how it is turned
+            return at._replace(mount=mount, robot=sensor.after(mount.inverted()).flattened())
+        return at._replace(mount=sensor.seen_from(robot), located=bool(mount) or len(pose) == 6)
+
+
+def _apart(at: Viewpoint, frame: Transform, mount: Transform | None) -> Viewpoint:
+    """For a cloud whose frame does not say where its sensor is."""
+    guess = Transform((0.0, 0.0, USUAL_HEIGHT * (at.rig.dimension == 2)))
+    return at._replace(mount=mount or guess, frame=frame, located=bool(mount))

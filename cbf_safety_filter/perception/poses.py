@@ -3,10 +3,13 @@
 import math
 from collections import deque
 
+import numpy as np
+
 from ..basics.vectors import padded
 from ..geometry.measurement import Measurement
-from ..geometry.rotation import spun, turn_between
+from ..geometry.rotation import spun, turn_between, yaw_of
 from ..geometry.transform import Transform
+from .viewpoint import Path
 
 MOST_POSES = 5000
 
@@ -34,9 +37,23 @@ class PoseHistory:
         while seen.time - poses[0].time > self._span:
             poses.popleft()
 
-    def move(self, motion: Transform) -> None:
-        """Carry them all along, as when the robot's pose is corrected."""
-        self._poses = deque((seen.moved(motion) for seen in self._poses), MOST_POSES)
+    def around(self, time: float, before: float, after: float) -> Path | None:
+        """The way between those times from `time`, or None if the robot stood still."""
+        first, last, knots = time + before, time + after, []
+        for seen in reversed(self._poses):
+            if seen.time <= first:
+                break
+            if seen.time < last:
+                knots.append((seen.time, *seen.position[:2], yaw_of(seen.orientation)))
+        for each in last, first, time:
+            (x, y, _), turn = self.at(each)
+            knots.append((each, x, y, yaw_of(turn)))
+        table = np.array(knots) - knots[-1]
+        if not table[:, 1:].any():
+            return None
+        times, x, y, yaws = table[np.argsort(table[:, 0])].T
+        places = (x + 1j * y) * np.exp(-1j * knots[-1][3])
+        return Path(times, places, (yaws + math.pi) % math.tau - math.pi)
 
     def at(self, time: float) -> Transform:
         """The pose between two measurements, or carried on from the nearest by its twist."""

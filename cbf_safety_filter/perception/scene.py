@@ -31,6 +31,8 @@ class Scene(NamedTuple):
     """For each point, its kind and the number of its source in the configuration."""
     reach: Reaches = MappingProxyType({})
     """How far the way has been shown free."""
+    ground_reach: Reaches = MappingProxyType({})
+    """How far ahead the sensors that only watch the ground would find a drop."""
     maps: Mapping[str, tuple[Map, Transform]] = MappingProxyType({})
     """Each map, and its frame's place in the world."""
     live: Array = np.empty(0, PIECE)
@@ -39,6 +41,15 @@ class Scene(NamedTuple):
     speed_cap: float = math.inf
     heeds_nothing: bool = False
     """These two hold while obstacles are set aside."""
+
+    def remembered_at(self, places: Array) -> set[int]:
+        """The sources that only remember a point at any of these (x, y), with none seen nearby."""
+        found = set()
+        for place in places:
+            distances = np.hypot(*(self.points[:, :2] - place).T)
+            if not (distances[self.kinds == SEEN] < 0.1).any():
+                found.update(self.sources[(self.kinds == REMEMBERED) & (distances < 1e-6)].tolist())
+        return found
 
 
 def toward(reaches: Reaches, bearing: float) -> list[tuple[str, float]]:

@@ -11,8 +11,8 @@ from ..config import Config
 from ..geometry.footprint import Footprint
 from ..geometry.measurement import Measurement
 from ..geometry.transform import Transform
-from ..perception.placing import Rig
 from ..perception.scene import Scene, toward
+from ..perception.viewpoint import Rig
 from ..world.obstacles import Obstacles
 from ..world.shapes.polygon import Polygon
 from .layout import RowLayout
@@ -42,7 +42,7 @@ class Stroke(NamedTuple):
     """Part of a drawing of a step, in the world frame."""
 
     name: str
-    kind: Literal['lines', 'dots', 'arrow']
+    kind: Literal['lines', 'dots', 'points', 'arrow']
     paths: list[Array]
 
 
@@ -182,9 +182,8 @@ class Robot(ABC):
 
     @cached_property
     def rig(self) -> Rig:
-        """Only a wheeled robot's way to a stop can bend behind an obstacle."""
-        config = self.config
-        return Rig(self.body, config.dimension, self.horizon, self.horizon * config.is_wheeled)
+        """What perception needs to know of it."""
+        return Rig(self.body, self.config.dimension, self.horizon, self.config.is_wheeled)
 
     def top_speed(self, scene: Scene, bearing: float) -> float:
         """The speed from which it stops within what its sensors see in a direction of its own."""
@@ -193,9 +192,14 @@ class Robot(ABC):
             return scene.speed_cap
         fastest = -math.inf
         for name, reach in toward(scene.reach, bearing):
-            unseen, room = self._unseen[name], max(reach - config.safety_margin, 0.0)
-            fastest = max(fastest, math.sqrt(unseen**2 + 2 * self.braking * room) - unseen)
+            fastest = max(fastest, self._speed_within(name, reach))
+        for name, reach in toward(scene.ground_reach, bearing) if scene.ground_reach else ():
+            fastest = min(fastest, max(self._speed_within(name, reach), config.blind_speed))
         return config.blind_speed if fastest == -math.inf else fastest
+
+    def _speed_within(self, source: str, reach: float) -> float:
+        unseen, room = self._unseen[source], max(reach - self.config.safety_margin, 0.0)
+        return math.sqrt(unseen**2 + 2 * self.braking * room) - unseen
 
     @cached_property
     def _unseen(self) -> dict[str, float]:
@@ -233,6 +237,10 @@ class Robot(ABC):
     def is_endangered(self, scene: Scene) -> bool:
         """Whether it is time to act on an obstacle, for a robot that is left to itself."""
         return False
+
+    @abstractmethod
+    def holding(self, result: StepResult) -> Array:
+        """The (x, y) of the points whose rows act in the latest step, which gave this result."""
 
     @abstractmethod
     def plain_brake(self) -> Vector:

@@ -1,4 +1,4 @@
-"""RViz markers: obstacles and margins, and the robot's drawing of its latest step."""
+"""RViz markers: obstacles and margins, sensed points, and the robot's drawing of a step."""
 
 from itertools import pairwise
 from typing import Any
@@ -12,6 +12,7 @@ from ..basics.messages import set_xyz
 from ..basics.vectors import Array, Vector, padded
 from ..config import Config
 from ..geometry.pieces import UPRIGHT
+from ..perception.scene import REMEMBERED, SEEN, Scene
 from ..robots.base import Stroke
 from ..world.shapes import Shape
 from ..world.shapes.ball import Circle
@@ -23,10 +24,14 @@ BUDGET = 1000
 MARKER_COST = 20
 """What a marker costs by itself, in points."""
 MOST_LIVE = 32
+MOST_SENSED = 200
+GRAIN = 0.04
+"""Of the sensed points in a square this wide, in m, one is drawn."""
 
 STYLES = {
     'lines': (Marker.LINE_LIST, (0.015, 0.0, 0.0)),
     'dots': (Marker.SPHERE_LIST, (0.06, 0.06, 0.06)),
+    'points': (Marker.POINTS, (0.03, 0.03, 0.0)),
     'arrow': (Marker.ARROW, (0.04, 0.1, 0.0)),
 }
 
@@ -34,6 +39,8 @@ COLOURS = {
     'obstacles': (0.55, 0.55, 0.6, 1.0),
     'margins': (1.0, 0.6, 0.0, 0.35),
     'live_obstacles': (0.6, 0.3, 0.8, 0.8),
+    'seen_points': (0.9, 0.9, 0.9, 1.0),
+    'remembered_points': (1.0, 0.3, 0.9, 1.0),
     'footprint': (0.1, 0.8, 0.3, 1.0),
     'sweep': (1.0, 0.6, 0.0, 0.8),
     'active_rows': (0.9, 0.1, 0.1, 1.0),
@@ -67,9 +74,10 @@ class Markers:
             with loop.lock:
                 robot, last, strokes = loop.supervisor.robot, loop.last, []
                 live, position = loop.supervisor.live, robot.motion.position
+                scene = loop.supervisor.scene(loop.clock.read())
                 if last and last.command:
-                    scene = loop.supervisor.scene(last.command.stamp)
                     strokes = robot.sketch(last.result, last.nominal, scene)
+            strokes += _sensed(scene, position)
             markers += self._world() + self._live_obstacles(live, position) + self._step(strokes)
         if markers:
             self._publisher.publish(MarkerArray(markers=markers))
@@ -148,3 +156,16 @@ class Markers:
             Point(x=float(x), y=float(y), z=float(z)) for x, y, z in map(padded, points)
         ]
         return marker
+
+
+def _sensed(scene: Scene, position: Vector) -> list[Stroke]:
+    """The nearest of those that are seen, and of those that are only remembered."""
+    cells = np.floor(scene.points[:, :2] / GRAIN) @ (1, 1j)
+    order = np.argsort(np.hypot(*(scene.points[:, :2] - position[:2]).T))
+    seen = np.isin(cells, cells[scene.kinds == SEEN])
+    strokes = []
+    for name, chosen in ('seen', scene.kinds == SEEN), ('remembered', scene.kinds == REMEMBERED):
+        each = order[(chosen & (seen == (name == 'seen')))[order]]
+        each = each[np.sort(np.unique(cells[each], return_index=True)[1])[:MOST_SENSED]]
+        strokes.append(Stroke(f'{name}_points', 'points', [scene.points[each, :3]]))
+    return strokes

@@ -9,6 +9,7 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import TransitionCallbackReturn
 from rosgraph_msgs.msg import Clock as ClockMessage
+from std_srvs.srv import Trigger
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
 from cbf_safety_filter.srv import SetAside
@@ -80,6 +81,7 @@ class SafetyFilterNode(ConfigurableNode):
         self._control, self._sensing = Lane(self, self._log), Lane(self, self._log)
         self._tf = Lane(self, self._log)
         self.create_service(SetAside, '~/set_aside', self._on_set_aside)
+        self.create_service(Trigger, '~/forget', self._on_forget)
         self._requests = Lane(self, self._log, self.default_callback_group)
         self.load_parameters(sources)
         self._control.start('control')
@@ -197,6 +199,16 @@ class SafetyFilterNode(ConfigurableNode):
             return response
         response.success, what = True, request.source or 'all obstacles'
         response.message = f'{what}: set aside for {request.duration:g} s'
+        self.get_logger().warning(response.message)
+        return response
+
+    def _on_forget(self, request: Any, response: Any) -> Any:
+        if not (loop := self._loop):
+            response.message = 'the filter is not configured'
+            return response
+        with loop.lock:
+            count = loop.supervisor.sensing.forget()
+        response.success, response.message = True, f'forgot {count} remembered points'
         self.get_logger().warning(response.message)
         return response
 

@@ -4,16 +4,20 @@ from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
 from typing import Any
 
+from ..basics.messages import Grid, Points
 from ..basics.status import Status
+from ..basics.vectors import Array
 from ..geometry.measurement import Measurement
 from ..geometry.transform import Transform
-from ..perception.memory import Surroundings
-from ..perception.pipeline import perceive
+from ..perception.memory import Memory, SensorState
+from ..perception.pipeline import perceive, replace_points
 from ..perception.placing import Placer
-from ..perception.sources import MapSource
+from ..perception.scene import REMEMBERED
+from ..perception.sources import MapSource, Sensor
 from ..perception.sources.grid import Map
 from ..robots.base import Robot
-from .faults import Fault
+from . import source_wording as wording
+from .faults import Fault, Problem
 from .feed import Feed
 from .frames import Frames
 
@@ -41,16 +45,16 @@ class Sensing:
             )
             for name, source in sources.items()
         }
-        span = 1 + max(map(robot.config.source_timeout, sources), default=0)
-        self.placer = Placer(span, self._find)
-        self.memory = Surroundings()
+        self._numbers = {name: i for i, name in enumerate(sources)}
+        span = 2 + max(map(robot.config.source_timeout, sources), default=0)
+        self.placer = Placer(span, robot.config.frame_id, self._find)
+        self.memory = Memory()
         self._aside: Collection[str] = ()
-        self._revisions: list[Callable[[Surroundings], Surroundings]] | None = None
-        """While a message is being read, what has happened to the memory meanwhile."""
         self._maps: dict[str, tuple[Map, Transform]] = {}
         self._map_frames: dict[str, str] = {}
         self._placed_at = 0.0
         self._misplaced: dict[str, Fault] = {}
+        self._unlocated: set[str] = set()
         self.use(robot)
 
     def use(self, robot: Robot) -> None:
@@ -65,45 +69,48 @@ class Sensing:
         self._aside = names
         self._show()
 
-    def observe(self, seen: Measurement, corrections: Collection[Transform]) -> None:
+    def observe(self, seen: Measurement, corrections: list[Transform]) -> None:
         """Take the robot's pose. What it has sensed moves with each correction of that."""
-        for motion in corrections:
-            self.placer.poses.move(motion)
-            self._revise(lambda memory, motion=motion: memory.moved(motion))  # type: ignore[misc]
-        self.placer.observe(seen)
+        self.placer.observe(seen, corrections)
+        if corrections:
+            self._show()
 
     def hear(self, now: float, name: str, message: Any, offset: float, slow: Meanwhile) -> None:
         """Take a source's message. `offset` is that of the odometry's feed. Raises ValueError."""
         source, feed = self._sources[name], self.feeds[name]
-        if isinstance(source, MapSource) and hasattr(message, 'cells'):
+        if isinstance(source, MapSource) and isinstance(message, Grid):
+            feed.tally(now)
             with slow():
                 grid = source.read(message)
-            feed.tally(now)
             feed.accept(now, now)
             self._maps = {**self._maps, name: (grid, Transform())}
             self._map_frames[name] = message.frame or self._config.frame_id
             self._place_maps(now)
-            self._show()
-            return
-        time = feed.judge(now, message.stamp, offset)
-        if time is None or time - self.placer.poses.latest > self._config.odom_timeout:
-            return
-        try:
-            viewpoint = self.placer.place(now, time, name, source, message, self._robot.rig)
-        except ValueError as error:
-            feed.refuse(f'cannot be placed: {error}')
-            return
-        before, self._revisions = self.memory, []
-        try:
-            with slow():
-                memory = perceive(before, name, self._sources, message, viewpoint)
-        finally:
-            revisions, self._revisions = self._revisions, None
-        for revision in revisions:
-            memory = revision(memory)
-        self.memory = memory
-        feed.accept(now, time)
+        else:
+            time = feed.judge(now, message.stamp, offset)
+            if time is None or time - self.placer.poses.latest > self._config.odom_timeout:
+                return
+            self._sense(now, time, name, message, slow)
         self._show()
+
+    def forget(self) -> int:
+        """Drop all remembered points, and say how many there were."""
+        count, self.memory = (self.scene.kinds == REMEMBERED).sum(), self.memory.forgotten()
+        self._show()
+        return int(count)
+
+    def state(self, name: str) -> SensorState:
+        """What has been learnt of a sensor."""
+        return self.memory.sensors.get(self._numbers[name], SensorState())
+
+    def problems(self) -> list[Problem]:
+        """What the user should know of the sources, short of a fault."""
+        return self._warnings
+
+    def held_by(self, places: Array) -> list[Problem]:
+        """A warning for each source that has only remembered a point at any of these (x, y)."""
+        names = [list(self._sources)[i] for i in sorted(self.scene.remembered_at(places))]
+        return [wording.remembered(self.feeds[name], name, self._sources[name]) for name in names]
 
     def fault(self, now: float) -> Fault | None:
         """What is wrong with the first source that has anything wrong."""
@@ -118,15 +125,39 @@ class Sensing:
     def _find(self, now: float, parent: str, child: str, stamp: float) -> Transform:
         return self._frames.find(now, parent, child, stamp, self._config)
 
-    def _revise(self, revision: Callable[[Surroundings], Surroundings]) -> None:
-        if self._revisions is not None:
-            self._revisions.append(revision)
-        self.memory = revision(self.memory)
-        self._show()
+    def _sense(self, now: float, time: float, name: str, message: Any, slow: Meanwhile) -> None:
+        source, feed, number = self._sources[name], self.feeds[name], self._numbers[name]
+        try:
+            at = self.placer.viewpoint(now, time, source, message, self._robot.rig)
+        except ValueError as error:
+            feed.refuse(f'cannot be placed: {error}. Publish it, or set sources.{name}.mount')
+            return
+        before = self.memory
+        with slow():
+            if isinstance(source, Sensor) and not isinstance(message, Points):
+                memory = perceive(before, number, source, message, at)
+            else:
+                memory = replace_points(before, number, source, message, at)
+        self.memory = memory if self.memory is before else memory.forgotten()  # it was meanwhile
+        state = memory.sensors[number]
+        if state.sight.is_blank:
+            feed.refuse(wording.BLANK)
+        elif not state.repeats.is_frozen:
+            feed.accept(now, time)
+        elif now - state.repeats.since > feed.timeout:  # until then, it may only be a slow sensor
+            feed.refuse(wording.FROZEN)
+        if not at.located and at.frame and self._config.dimension == 2:
+            self._unlocated.add(name)
 
     def _show(self) -> None:
         maps = {name: each for name, each in self._maps.items() if name not in self._aside}
-        self.scene = self.memory.scene(list(self._sources), self._aside)._replace(maps=maps)
+        scene = self.memory.scene(list(self._sources), self._aside, self.placer.place)
+        self.scene = scene._replace(maps=maps) if maps else scene
+        self._warnings = [
+            *(wording.unwalled(self.feeds[n], n) for n, (m, _) in maps.items() if m.unwalled > 0.5),
+            *(wording.unlocated(self.feeds[name], name) for name in self._unlocated),
+            *(wording.dimmed(self.feeds[n]) for n in scene.reach if self.state(n).sight.lost.any()),
+        ]
 
     def _place_maps(self, now: float) -> None:
         self._placed_at, self._misplaced = now, {}

@@ -68,6 +68,7 @@ class Supervisor:
         self._use(robot)
         self._now = self._last_output = -math.inf
         self._obstacle_time = 0.0
+        self._held_by: list[Problem] = []
         self._command = Command(0.0, ZERO)
         self._held_since: float | None = None
 
@@ -156,6 +157,7 @@ class Supervisor:
         """What the user should know of besides a fault. Passing events are given once."""
         problems = self.locator.poses.problems(self.config) + self.aside.problems(self._now)
         problems += (Problem(cause, text, Level.WARN) for cause, text in self.robot.notices())
+        problems += self.sensing.problems() + self._held_by
         return problems + [GAVE_WAY] * self._standby.gave_way
 
     def fault(self, now: float) -> Fault | None:
@@ -253,12 +255,13 @@ class Supervisor:
         scene = self.scene(now)
         result = self.robot.follow(self.stuck.steer(nominal), scene)
         self.stuck.watch(now, result, scene)
+        self._held_by = self.sensing.held_by(self.robot.holding(result)) if result.stuck else []
         if self.aside.until is not None:
             result.status = Status.SET_ASIDE
         return result
 
     def _brake(self, now: float, fault: Fault) -> StepResult:
-        result = self.robot.brake(self.scene(now))
+        result, self._held_by = self.robot.brake(self.scene(now)), []
         result.status = fault.status
         return result
 
@@ -269,6 +272,7 @@ class Supervisor:
 
     def _stand_by(self, now: float) -> Action:
         self.stuck.reset()
+        self._held_by = []
         commanded = now - self.commands.arrival <= self.commands.timeout
         endangered = partial(self.robot.is_endangered, self.scene(now))
         return self._standby.decide(now, commanded, self.locator.poses.noise, endangered)

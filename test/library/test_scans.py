@@ -7,11 +7,10 @@ import pytest
 from sensing import LEVEL, REST, Bench, drive, scan
 
 from benchmarks.wheeled.episode import JACKAL
-from benchmarks.wheeled.world import Cylinders, Lidar
-from cbf_safety_filter import KERNEL, Status, VelocityFilter
-from cbf_safety_filter.perception import memory as surroundings
-from cbf_safety_filter.perception.memory import MOST_REMEMBERED
-from cbf_safety_filter.perception.sources import beams
+from cbf_safety_filter import Status, VelocityFilter
+from cbf_safety_filter.perception.records import MOST_REMEMBERED
+from cbf_safety_filter.simulation.lidar import Lidar
+from cbf_safety_filter.simulation.world import World
 
 SCAN = {'type': 'scan'}
 
@@ -30,9 +29,11 @@ def test_one_return_stops_the_robot_unless_dust_is_filtered():
 @pytest.mark.parametrize('value', [0.0, np.nan, 0.004, -1.0])
 def test_zero_nan_and_error_codes_say_nothing(value):
     bench = Bench(SCAN)
-    bench.give(scan({0: 1.0}))
-    bench.give(scan({0: value, 90: value}))
-    assert bench.points == pytest.approx(np.array([[1, 0, 0]]), abs=1e-6)
+    bench.give(scan({0: 1.0, 1: 1.0}))
+    for _ in range(30):
+        bench.tick(seconds=0.1)
+        bench.give(scan(dict.fromkeys([0, 1, 90], value)))
+    assert bench.points[:, 0] == pytest.approx([1, 1], abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -45,11 +46,14 @@ def test_zero_nan_and_error_codes_say_nothing(value):
         (np.nan, {'zero_is_free': True}),
     ],
 )
-def test_no_return_clears_the_way(value, settings):
-    bench = Bench({**SCAN, **settings})
-    bench.give(scan({0: 1.0}))
-    bench.give(scan(rest=value))
-    assert (len(bench.points), bench.top_speed() > 1.5) == (0, True)
+def test_a_run_of_no_returns_clears_the_way(value, settings):
+    bench, counts = Bench({**SCAN, **settings}), []
+    bench.give(scan({0: 1.0, 1: 1.0}, rest=value))
+    for _ in range(16):
+        bench.tick(seconds=0.1)
+        bench.give(scan(rest=value))
+        counts.append(len(bench.points))
+    assert (counts[10], counts[-1], bench.top_speed() > 1.5) == (2, 0, True)
 
 
 def test_minus_infinity_is_something_too_near_to_measure():
@@ -77,8 +81,9 @@ def test_every_mount_and_direction_places_and_clears_a_return(mount, changes, ex
     bench = Bench({**SCAN, 'mount': mount})
     bench.give(scan({90: 1.0}, **changes))
     assert bench.points == pytest.approx(np.array([expected]), abs=1e-6)
-    bench.give(scan(**changes))
-    assert not len(bench.points)
+    bench.give(scan({90: 1.0}, **changes))
+    bench.give(scan(rest=3.0, **changes))
+    assert np.linalg.norm(bench.points - expected, axis=1).min() > 1.9
 
 
 def test_the_beam_count_and_the_angles_may_change():
@@ -111,7 +116,7 @@ def test_a_scan_that_cannot_be_placed_is_refused_by_name(changes, cause):
 
 
 def test_a_scan_is_placed_by_its_own_stamp_and_de_skewed():
-    bench = Bench(SCAN)
+    bench = Bench({**SCAN, 'stamped_at': 'start', 'beam_order': 'forward'})
     for k in range(1, 9):
         bench.tick((0, 0, 0.05 * k), (0, 0, 1.0))
     bench.give(scan({-180: 2.0, 0: 2.0}, time_increment=0.2 / 359), age=0.3)
@@ -144,7 +149,7 @@ def test_most_beams_may_be_zero():
 
 def test_where_no_source_looks_the_robot_creeps():
     lidar = Lidar(field=math.pi)
-    far = Cylinders.of([[50, 50]], 0.1)
+    far = World.of([[50, 50]], 0.1)
     assert drive(far, (-1, 0, 0), 2, lidar=lidar)[2][-1, 0] == pytest.approx(-0.1)
     assert drive(far, (1, 0, 1), 2, lidar=lidar)[1].results[-1].status == Status.NOMINAL
     u = drive(far, (-1, 1, 0), 2, lidar=lidar, model='omnidirectional', blind_speed=0.2)[2][-1]
@@ -152,20 +157,20 @@ def test_where_no_source_looks_the_robot_creeps():
 
 
 def test_it_never_outruns_its_sensor():
-    wall, lidar = Cylinders.walls((6, -2, 6, 2)), Lidar(range_max=0.9)
+    wall, lidar = World.fences((6, -2, 6, 2)), Lidar(range_max=0.9)
     _, outcome, u = drive(wall, (1.5, 0, 0), 14, lidar=lidar, max_accel=0.5)
     assert 0.4 < u[:, 0].max() < 0.8
     assert 0.03 < outcome.judge(wall, JACKAL)['clearance'] < 0.12
 
 
 def test_a_post_in_the_blind_zone_is_remembered():
-    post = Cylinders.of([[1.5, 0]], 0.02)
+    post = World.of([[1.5, 0]], 0.02)
     _, outcome, _ = drive(post, (0.5, 0, 0), 10, lidar=Lidar(range_min=0.5), steer=False)
     assert 0.02 < outcome.judge(post, JACKAL)['clearance'] < 0.1
 
 
 def test_a_post_that_has_left_the_view_is_remembered():
-    post = Cylinders.of([[0.5, 0.23]], 0.01)
+    post = World.of([[0.5, 0.23]], 0.01)
 
     def pass_and_swing(t, pose):
         return (0.3, 0, 0) if pose[0] < 0.6 and t < 3 else (0, 0, -1)
@@ -195,12 +200,13 @@ def test_one_lidar_clears_for_another_only_in_the_same_plane(height, left):
     )
     bench.give(scan({0: 1.0}))
     assert "the source 'other'" in bench.step().fault.text
-    bench.give(scan(), 'other')
-    assert (len(bench.points), bench.step().fault) == (left, None)
+    bench.give(scan(rest=2.0), 'other')
+    assert (len(bench.points) - 360, bench.step().fault) == (left, None)
 
 
 def test_a_bad_call_raises_and_the_robot_brakes_until_a_good_one():
-    safety, layout = VelocityFilter.from_dict(JACKAL), Lidar(beams=4).layout
+    safety = VelocityFilter.from_dict(JACKAL)
+    layout = {'angle_min': -math.pi, 'angle_increment': math.pi / 2, 'range_min': 0, 'range_max': 9}
     with pytest.raises(ValueError, match='there are: lidar'):
         safety.set_points('camera', [])
     for bad in (
@@ -214,28 +220,3 @@ def test_a_bad_call_raises_and_the_robot_brakes_until_a_good_one():
         with pytest.raises(ValueError, match=r'pose|shape|age|finite'):
             bad()
         assert safety.step(REST, REST, REST).status == Status.STALE_OBSTACLES
-
-
-@pytest.mark.skipif(KERNEL != 'c', reason='there is no compiled kernel')
-@pytest.mark.parametrize('seed', range(40))
-def test_the_kernel_and_python_read_and_remember_alike(seed, monkeypatch):
-    def memory():
-        rng = np.random.default_rng(seed)
-        rules = {'min_returns': int(rng.choice([1, 1, 3])), 'zero_is_free': seed % 5 == 0}
-        mount = [*rng.uniform(-0.1, 0.1, 3), rng.choice([0, math.pi]), seed % 3 * 0.02, seed / 7]
-        bench = Bench({**SCAN, **rules, 'mount': list(map(float, mount)), 'min_height': -0.08})
-        count, field = rng.choice([1, 20, 140, 700]), rng.choice([-6.283, 6.283, 4.0])
-        for k in range(6):
-            bench.tick((0.02 * k, 0, 0.04 * k), (0.4, 0, 0.8))
-            ranges = np.repeat(rng.uniform(0, 3, count), 4)[:count] + rng.normal(0, 0.01, count)
-            odd = rng.uniform(size=count) < 0.2
-            ranges[odd] = rng.choice([np.nan, 0, np.inf, -np.inf, 50], odd.sum())
-            layout = {'angle_min': rng.normal(), 'angle_increment': field / count}
-            bench.give(scan(ranges=ranges, time_increment=seed % 2 * 0.05 / count, **layout))
-        return bench.supervisor.sensing.memory.memories['it'][:3]
-
-    ours = memory()
-    for module in beams, surroundings:
-        monkeypatch.setattr(module, 'compiled', None)
-    for part, twin in zip(ours, memory(), strict=True):
-        np.testing.assert_allclose(part, twin, atol=1e-9)

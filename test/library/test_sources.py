@@ -11,7 +11,9 @@ from cbf_safety_filter import KERNEL, SafetyFilter, Status
 from cbf_safety_filter.basics.messages import Grid, Range
 from cbf_safety_filter.geometry.footprint import Footprint
 from cbf_safety_filter.geometry.transform import IDENTITY, Transform
-from cbf_safety_filter.perception.sources import Viewpoint, thinning
+from cbf_safety_filter.perception.sources import thinning
+from cbf_safety_filter.perception.sources.cloud import CELL_RADIUS
+from cbf_safety_filter.perception.viewpoint import Rig, Viewpoint
 
 CLOUD = {'type': 'pointcloud'}
 LAYOUTS = [
@@ -27,7 +29,7 @@ LAYOUTS = [
 @pytest.mark.parametrize('shape', [{}, {'height': 2, 'row_padding': 5}])
 def test_any_layout_of_a_cloud_is_read(layout, shape):
     bench = Bench(CLOUD)
-    bench.give(cloud([[3, -1, 1], [0, 0, 0], [6, -2, 1], [1, 2, 1]], layout, **shape))
+    bench.give(cloud([[3, -1, 1], [0, 0, 0], [6, -2, 2], [1, 2, 1]], layout, **shape))
     assert sorted(bench.points.tolist()) == [[1, 2, 1], [3, -1, 1]]
 
 
@@ -43,27 +45,22 @@ def test_no_return_the_floor_the_ceiling_and_the_body_are_no_obstacles():
 def test_thinning_keeps_the_nearest_point_in_every_direction(m, monkeypatch):
     rng = np.random.default_rng(m)
     points = (rng.normal(size=(20_000, 3)) * 3).astype(np.float32)
-    scene = Viewpoint(
-        Transform.from_angles([0.1, 0, 0.2, 0.3, 0.2, 1]),
-        IDENTITY,
-        IDENTITY,
-        Footprint(radius=0.3),
-        m,
-    )
-    nearest, span = thinning.thinned(cloud(points), scene, (0, 2), 0.01)
-    offsets = points.astype(float) @ scene.mount.axes()
-    placed = offsets + scene.mount.translation
-    offsets = offsets[(abs(placed[:, 2] - 1) <= 1) & (np.linalg.norm(placed[:, :m], axis=1) > 0.31)]
-    kept = nearest[thinning.cells_of(offsets, m), :m]
-    ranges, kept_ranges = np.linalg.norm(offsets[:, :m], axis=1), np.linalg.norm(kept, axis=1)
-    assert (kept_ranges <= ranges + 1e-9).all()
-    apart = np.linalg.norm(kept / kept_ranges[:, None] - offsets[:, :m] / ranges[:, None], axis=1)
-    assert apart.max() <= (0.008 if m == 2 else 2 * thinning.CELL_WIDTH)
+    at = Viewpoint(Rig(Footprint(radius=0.3), m), Transform.from_angles([0.1, 0, 0.2, 0.3, 0.2, 1]))
+    kept, numbers = thinning.thinned(cloud(points), at, 0.0, 0.01)
+    offsets = points.astype(float) @ at.mount.axes()
+    np.testing.assert_allclose(kept, offsets[numbers], atol=1e-12)
+
+    def cell(x, y, z):
+        return math.degrees(math.atan2(y, x)) // 1, math.degrees(
+            math.atan2(z, math.hypot(x, y))
+        ) // 1
+
+    nearest = {cell(*each): math.hypot(*each) for each in kept}
+    outside = offsets[np.linalg.norm((offsets + at.mount.translation)[:, :m], axis=1) > 0.31]
+    assert all(nearest[cell(*each)] <= math.hypot(*each) + 1e-6 for each in outside)
     if KERNEL == 'c':
         monkeypatch.setattr(thinning, 'compiled', None)
-        twin, twin_span = thinning.thinned(cloud(points), scene, (0, 2), 0.01)
-        np.testing.assert_allclose(nearest, twin, atol=1e-12)
-        assert span == pytest.approx(twin_span)
+        assert thinning.thinned(cloud(points), at, 0.0, 0.01)[1].tolist() == numbers.tolist()
 
 
 @pytest.mark.parametrize(
@@ -85,12 +82,12 @@ def test_a_cloud_that_contradicts_itself_is_refused_by_name(changes, cause):
     assert cause in bench.step(1).fault.text
 
 
-def test_two_million_points_are_taken_and_an_empty_cloud_clears():
+def test_two_million_points_are_taken_and_an_empty_cloud_clears_nothing():
     bench = Bench(CLOUD)
     bench.give(cloud(np.random.default_rng(0).uniform(1, 2, (2_000_000, 3))))
     assert bench.step().result.min_clearance == pytest.approx(math.hypot(0.79, 0.835), abs=0.01)
     bench.give(cloud([]))
-    assert (len(bench.points), bench.step().fault) == (0, None)
+    assert bench.step().result.min_clearance < 1.2
 
 
 def test_a_low_box_that_sinks_below_a_camera_s_view_is_remembered():
@@ -108,6 +105,7 @@ def test_a_sonar_blocks_its_whole_cone():
         Range(0, 's', 0.6, 0.05, 3.0, 1.0),
     )
     bench.give(reading)
+    bench.give(reading)
     x, y, _ = (bench.points - (0.21, 0, 0)).T
     assert (np.hypot(x, y), np.arctan2(y, x)[[0, -1]]) == (
         pytest.approx(1),
@@ -116,7 +114,9 @@ def test_a_sonar_blocks_its_whole_cone():
     assert np.abs(np.diff(y)).max() <= 0.02
     bench.give(reading._replace(range=math.nan))
     assert (len(bench.points), bench.top_speed()) == (len(x), 0.1)
-    bench.give(reading._replace(range=math.inf))
+    for _ in range(16):
+        bench.tick(seconds=0.1)
+        bench.give(reading._replace(range=math.inf))
     assert (len(bench.points), bench.top_speed() > 1.5, bench.top_speed(90)) == (0, True, 0.1)
     bench.give(reading._replace(range=-math.inf))
     assert bench.step(0.1).result.u[0] == 0
@@ -247,7 +247,7 @@ def test_a_drone_creeps_where_its_lidar_does_not_look_and_sees_a_ceiling_in_a_cl
     assert v[0] == pytest.approx(-0.1, abs=0.01)
     bench = Bench(CLOUD, limited(obstacles={}), dimension=3)
     bench.give(cloud([[0, 0, 1]]))
-    assert bench.step().result.min_clearance == pytest.approx(0.8 - thinning.CELL_WIDTH)
+    assert bench.step().result.min_clearance == pytest.approx(0.8 - CELL_RADIUS)
 
 
 @pytest.mark.parametrize('source', ['it', ''])

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scenes import FAR_AWAY, PILLAR, drive, limited, make, toward
 
-from benchmarks.episodes import Robot, run, run_jittered
+from benchmarks.episodes import run, run_jittered
 from benchmarks.worlds import random_robot, scenario
 from cbf_safety_filter import LiveObstacle, Status
 from cbf_safety_filter.config.conflicts import MOST_PUSH
 from cbf_safety_filter.robots.double_integrator.barriers.stopping import PLANNED_BRAKING, bounds
+from cbf_safety_filter.simulation.accelerating import ExactRobot
 
 SHAPES = {
     'circle': PILLAR,
@@ -161,7 +162,7 @@ def test_one_obstacle_at_a_steady_velocity_is_never_touched_even_when_rammed(see
     rng, m = np.random.default_rng(seed), 2 + seed % 2
     world = {**random_robot(rng), 'dimension': m, 'obstacles': {}, 'live_obstacles': True}
     accel, period, delay = world['max_accel'], world['control_period'], world['delay']
-    safety, robot = make(**world, max_push=rng.choice([0, 0.4]) * accel), Robot(np.zeros(m))
+    safety, robot = make(**world, max_push=rng.choice([0, 0.4]) * accel), ExactRobot(np.zeros(m))
     way, speed = rng.normal(size=m), rng.choice([rng.uniform(), 1]) * 0.92 * world['max_speed']
     way /= np.linalg.norm(way)
     reach = 0.3 + world['robot_radius'] + world['safety_margin']

@@ -7,10 +7,12 @@ import pytest
 from sensing import REST, drive
 
 from benchmarks.wheeled import manners
-from benchmarks.wheeled.episode import JACKAL, KinematicBase, run
+from benchmarks.wheeled.episode import JACKAL, run
 from benchmarks.wheeled.scenarios import free_start, random_robot, reckless
-from benchmarks.wheeled.world import Cylinders, Lidar
 from cbf_safety_filter import ConfigError, LiveObstacle, SafetyFilter, Status, VelocityFilter
+from cbf_safety_filter.simulation.lidar import Lidar
+from cbf_safety_filter.simulation.wheeled import KinematicBase
+from cbf_safety_filter.simulation.world import World
 
 T = 0.05
 BLIND = {**JACKAL, 'sources': {}, 'allow_no_obstacles': True}
@@ -20,8 +22,8 @@ MODELS = {
     'omnidirectional': {'model': 'omnidirectional'},
     'car': {'min_turning_radius': 0.5},
 }
-NOTHING = Cylinders.of([[50, 50]], 0.1)
-WALL = Cylinders.walls((1.02, -2, 1.02, 2))
+NOTHING = World.of([[50, 50]], 0.1)
+WALL = World.fences((1.02, -2, 1.02, 2))
 
 
 @pytest.mark.parametrize('seed', range(30))
@@ -29,11 +31,11 @@ def test_a_reckless_driver_in_clutter_touches_nothing(seed):
     rng = np.random.default_rng(seed)
     (robot, lidar), world = (
         random_robot(rng),
-        Cylinders.of(rng.uniform(-4, 4, (90, 2)), rng.uniform(0.02, 0.2, 90)),
+        World.of(rng.uniform(-4, 4, (90, 2)), rng.uniform(0.02, 0.2, 90)),
     )
     start = free_start(rng, world, rng.uniform(-3, 3, (999, 2)))
     driver = reckless(rng, robot, world, start, bool(seed % 2))
-    verdict = run(KinematicBase(world, robot, start), robot, driver, 6, lidar).judge(world, robot)
+    verdict = run(world, KinematicBase(robot, start), robot, driver, 6, lidar).judge(world, robot)
     assert (verdict['clearance'] > 0, verdict['infeasible']) == (True, 0)
 
 
@@ -82,12 +84,12 @@ def test_inside_a_margin_zero_stays_zero_and_the_robot_can_back_out(model):
 
 
 def test_it_drives_along_a_wall_that_is_inside_its_margin():
-    wall = Cylinders.walls((-1, 0.23, 4, 0.23))
+    wall = World.fences((-1, 0.23, 4, 0.23))
     assert drive(wall, (0.5, 0, 0), 5, lidar=Lidar(noise=0.002))[0].pose[0] > 2
 
 
 def test_a_box_is_kept_from_swinging_its_corner_into_a_post_but_may_turn_the_other_way():
-    post = Cylinders.of([[0.12, 0.25]], 0.02)
+    post = World.of([[0.12, 0.25]], 0.02)
     base, outcome, _ = drive(post, (0, 0, 1), 3)
     assert 0 < base.pose[2] < 0.4
     assert outcome.judge(post, JACKAL)['clearance'] > 0.02
@@ -98,7 +100,7 @@ def test_a_box_is_kept_from_swinging_its_corner_into_a_post_but_may_turn_the_oth
 def test_it_rounds_a_corner_no_faster_than_it_can_stop_for_what_is_hidden_there(degrees):
     angle = math.radians(degrees)
     post = 1.5 * math.sin(angle), 1.5 - 1.5 * math.cos(angle)
-    world = Cylinders.of([[0, 1.5], post], np.array([1.15, 0.05]))
+    world = World.of([[0, 1.5], post], np.array([1.15, 0.05]))
     base, outcome, _ = drive(world, (1.5, 0, 1), 9, max_decel=0.4, steer=False)
     assert outcome.judge(world, JACKAL)['clearance'] > 0.02
     assert math.dist(base.pose[:2], post) < 0.4
@@ -121,7 +123,7 @@ def test_without_steering_it_only_slows_along_the_arc():
 
 @pytest.mark.parametrize('model', ['differential', 'omnidirectional', 'car'])
 def test_squarely_before_a_box_it_is_stuck_unless_it_may_sidestep(model):
-    box = Cylinders.walls((1.5, -0.3, 1.5, 0.3))
+    box = World.fences((1.5, -0.3, 1.5, 0.3))
 
     def homing(t, pose):
         return 0.4, 0, -0.5 * pose[2]
@@ -155,7 +157,7 @@ def test_after_an_emergency_stop_it_resumes_with_a_ramp(delay):
                 super().drive(command)
 
     robot = {**BLIND, 'delay': delay}
-    results = run(Stoppable(NOTHING, robot, REST), robot, lambda *_: (1.2, 0, 0.3), 8).results
+    results = run(NOTHING, Stoppable(robot, REST), robot, lambda *_: (1.2, 0, 0.3), 8).results
     assert max(result.u[0] for result in results[60:100]) <= 0.21
     assert results[-1].status == Status.NOMINAL
 

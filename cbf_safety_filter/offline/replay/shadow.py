@@ -108,10 +108,10 @@ class Shadow:
     def _on_reading(self, now: float, name: str, message: Any) -> None:
         sensing, source = self._guarded.sensing, self.config.sources[name]
         time, rig = sensing.feeds[name].time, self._guarded.robot.rig
-        at = sensing.placer.place(now, time, name, source, message, rig)
+        at = sensing.placer.viewpoint(now, time, source, message, rig)
         self.survey.note_view(name, message, at.mount)
-        points = sensing.memory.memories[name].points[:, :2]
-        points = points[np.hypot(*(points - at.start.translation[:2]).T) < SHOWN]
+        points = sensing.scene.points[sensing.scene.kinds == 0, :2]
+        points = points[np.hypot(*(points - at.robot.translation[:2]).T) < SHOWN]
         self.seen[name].update((np.round(points / GRAIN) @ (1, 1j)).tolist())
 
     def _step(self, now: float) -> None:

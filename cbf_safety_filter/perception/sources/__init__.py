@@ -1,6 +1,6 @@
 """The kinds of source that a configuration can name."""
 
-from .base import Sensor, Source, View, Viewpoint
+from .base import Sensor, Source
 from .cloud import CloudSource
 from .grid import MapSource
 from .scan import ScanSource
@@ -10,4 +10,4 @@ SOURCES: dict[str, type[Source]] = {
     source.type: source for source in (ScanSource, CloudSource, RangeSource, MapSource)
 }
 
-__all__ = ['SOURCES', 'MapSource', 'Sensor', 'Source', 'View', 'Viewpoint']
+__all__ = ['SOURCES', 'CloudSource', 'MapSource', 'RangeSource', 'ScanSource', 'Sensor', 'Source']

@@ -1,53 +1,23 @@
-"""What every source provides. Points are rows of x, y, z and a radius."""
+"""What every source provides."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ...basics.fields import FieldError, Number, Numbers, TopicName, key
 from ...basics.vectors import Array
-from ...geometry.footprint import Footprint
-from ...geometry.points import NO_POINTS, SPACING, with_radius
+from ...geometry.points import SPACING
+from ...geometry.rotation import yaw_of
 from ...geometry.transform import Transform
-from ..sectors import DIRECTIONS
+from ..reading import BlindZone, Reading
+from ..viewpoint import Viewpoint
 
-SAME_SURFACE = 0.03
-"""A return this near a remembered point, in m, is taken for the same surface."""
-
-
-class Viewpoint(NamedTuple):
-    """Where a measurement was taken."""
-
-    mount: Transform
-    """The message's frame in the robot's."""
-    start: Transform
-    end: Transform
-    """The robot in the world, when the measurement began and ended."""
-    body: Footprint
-    dimension: int = 2
-    learnt: Any = None
-    """What the source's last view found out about the sensor."""
-    swerve_range: float = 0.0
-    """Within this distance, in m, the robot's way to a stop may bend behind an obstacle."""
-    horizon: float = 0.0
-    height_known: bool = True
-
-
-class View(NamedTuple):
-    """What one message shows, in the world frame."""
-
-    points: Array
-    reach: Array
-    """For each sector, how far beyond the robot the sensor sees; zero where it is blind."""
-    replaces: Callable[[Array], Array] | None = None
-    """Which remembered points it sees again or sees past. None replaces all of its source's."""
-    guesses: Array = NO_POINTS
-    """Points for what is hidden, or too near to be placed. They are not remembered."""
-    learnt: Any = None
+LIGHT, SOUND = 1, 2
+"""Families of sensors. Light passes through the glass that sound finds, and sound misses wires."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +34,7 @@ class Source(ABC):
 class Sensor(Source):
     """A source that rides on the robot, and goes stale."""
 
+    family: ClassVar[int] = LIGHT
     is_flat: ClassVar[bool] = True
     """Whether its points stand for upright obstacles in 3-D."""
 
@@ -75,8 +46,16 @@ class Sensor(Source):
     body_padding: float = key(
         Number("Returns this near the footprint are the robot's own body, in m.", 0, 10), 0.01
     )
+    min_range: float | None = key(
+        Number("The true least range, in m; by default the message's.", 0, 1e4), None
+    )
+    max_range: float | None = key(
+        Number("How far it surely sees, in m; by default the message's, or 10.", 0.01, 1e4), None
+    )
 
     def __post_init__(self) -> None:
+        if (self.min_range or 0) >= (self.max_range or math.inf):
+            raise FieldError('must be above min_range', 'max_range')
         if self.mount is None:
             return
         if len(self.mount) != 6:
@@ -91,26 +70,36 @@ class Sensor(Source):
         """`mount` as a transform."""
         return Transform.from_angles(self.mount) if self.mount else None
 
+    def heading(self, mount: Transform) -> float:
+        """The bearing in which a sensor with this mount looks."""
+        return yaw_of(mount.rotation)
+
     def duration(self, message: Any) -> float:
-        """How long the measurement took from its stamp on, in s."""
+        """How long the measurement may have taken, in s."""
         return 0.0
 
     @abstractmethod
-    def look(self, message: Any, scene: Viewpoint) -> View:
-        """Read a message. Raises ValueError, saying what is wrong with it."""
+    def read(self, message: Any, at: Viewpoint, learnt: Any) -> Reading:
+        """`learnt` is that of the last reading, or None. Raises ValueError at a bad message."""
 
-    def too_near(self, directions: Array, nearest: float, scene: Viewpoint) -> Array:
+    def limits(self, nearest: float, farthest: float) -> tuple[float, float]:
+        """The true limits of the range, given those that a message declares. Raises ValueError."""
+        nearest = nearest if self.min_range is None else self.min_range
+        if nearest > (farthest := self.max_range or farthest):
+            raise ValueError(
+                f'its least range, {nearest:g} m, is beyond its greatest, {farthest:g} m. '
+                "Check the source's min_range and max_range"
+            )
+        return nearest, farthest
+
+    def blind_zone(self, nearest: float, least_echo: float) -> BlindZone:
+        """Only a driver's word on the least range is doubted, and not the user's."""
+        if self.min_range is not None:
+            return BlindZone(least_echo, nearest + 0.05, nearest + 0.05)
+        return BlindZone(least_echo, nearest + 0.2, max(nearest + 0.2, 1.0))
+
+    def too_near(self, directions: Array, nearest: float, at: Viewpoint) -> Array:
         """Points that fill the blind zone along unit vectors in the robot's frame."""
-        if not len(directions):
-            return NO_POINTS
         ranges = np.linspace(0, nearest, 2 + min(int(nearest / SPACING), 100))
-        points = (ranges[:, None, None] * directions).reshape(-1, 3) + scene.mount.translation
-        return with_radius(
-            scene.start.points(points[~scene.body.covers(points, self.body_padding)])
-        )
-
-
-def reach_of(seen: Array, longest: float, scene: Viewpoint) -> Array:
-    """A view's `reach`, for a sensor that sees that far in the sectors marked in `seen`."""
-    beyond = longest + DIRECTIONS @ scene.mount.translation[:2] - scene.body.extent(DIRECTIONS)
-    return np.asarray(np.where(seen, beyond.clip(min=1e-9), 0.0))
+        points = (ranges[:, None, None] * directions).reshape(-1, 3) + at.mount.translation
+        return at.outside(points, self.body_padding)

@@ -15,6 +15,7 @@ from ...geometry.transform import Transform
 from .base import Source
 
 MOST_CELLS = 400_000_000
+SAMPLED_CELLS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,7 @@ class MapSource(Source):
     unknown_is_free: bool = key(Flag('Cells of -1 may be entered.'), True)
 
     def read(self, message: Grid) -> 'Map':
-        """Take a message, without looking at its cells. Raises ValueError."""
+        """Take a message, and look at a sample of its cells. Raises ValueError."""
         width, height = message.width, message.height
         if not 0 < width * height <= MOST_CELLS or len(message.cells) != width * height:
             raise ValueError(
@@ -43,7 +44,20 @@ class MapSource(Source):
             )
         turn = normalised(message.orientation) or Transform().rotation  # often left at zero
         cells = message.cells.reshape(height, width)
-        return Map(self, cells, message.resolution, Transform(message.origin, turn).flattened())
+        unwalled = _unknown_share(cells, self.occupied) if self.unknown_is_free else 0.0
+        origin = Transform(message.origin, turn).flattened()
+        return Map(self, cells, message.resolution, origin, unwalled)
+
+
+def _unknown_share(cells: Array, occupied: float) -> float:
+    """Of the cells that border on free ones, in a sample of the rows and the columns."""
+    unknown = blocked = 0
+    for table in cells, cells.T:
+        sample = table[:: 1 + cells.size // SAMPLED_CELLS]
+        free = (sample >= 0) & (sample < occupied)
+        borders = np.r_[sample[:, 1:][free[:, :-1]], sample[:, :-1][free[:, 1:]]]
+        unknown, blocked = unknown + (borders < 0).sum(), blocked + (borders >= occupied).sum()
+    return unknown / max(unknown + blocked, 1)
 
 
 class Map(NamedTuple):
@@ -53,6 +67,8 @@ class Map(NamedTuple):
     cells: Array
     resolution: float
     origin: Transform
+    unwalled: float
+    """The share of the border of its free space that is unknown cells, taken for free too."""
 
     def points_near(self, center: Vector, radius: float) -> Array:
         """A disc around each occupied cell that borders free space, within a square."""

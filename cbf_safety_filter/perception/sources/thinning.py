@@ -1,101 +1,87 @@
-"""From a cloud's bytes to the nearest point in each direction, in the kernel or in Python."""
+"""From a cloud's bytes to the nearest echo in each square degree. kernel/cloud.c is its twin."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ...basics.kernel import compiled
 from ...basics.messages import Cloud
 from ...basics.vectors import Array
-from .base import Viewpoint
+from ..viewpoint import Viewpoint
 
 MOST_POINTS = 4_000_000
 FARTHEST = 1e4
+COLUMNS, ROWS = 360, 180
 
-SIDE = {2: 256, 3: 24}
-"""Directions are cells on the faces of a square, or of a cube, with this many along an edge."""
-CELL_WIDTH = math.sqrt(2) / SIDE[3]
-"""Half the diagonal of a cube's largest cell, over its distance."""
+TIME_FIELDS = 't', 'time', 'timestamp', 'offset_time'
+"""As the drivers of Ouster, Velodyne, Livox and Hesai name them."""
+LONGEST_SWEEP = 0.25
 
 _TYPES = dict(enumerate(['i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', 'f8'], 1))
 
 
-class Span(NamedTuple):
-    """Where returns have come from: the least range, and the least and greatest slope."""
+def thinned(cloud: Cloud, at: Viewpoint, min_range: float, padding: float) -> tuple[Array, Array]:
+    """The way from the sensor to each such echo along the robot's axes, and the points' numbers.
 
-    nearest: float
-    lowest: float
-    highest: float
-
-    def joined(self, other: 'Span') -> 'Span':
-        """Both together."""
-        return Span(
-            min(self.nearest, other.nearest),
-            min(self.lowest, other.lowest),
-            max(self.highest, other.highest),
-        )
-
-
-NOTHING_SEEN = Span(math.inf, math.inf, -math.inf)
-
-
-def cells_of(offsets: Array, dimension: int) -> Array:
-    """The cell of each direction."""
-    each, side = np.arange(len(offsets)), SIDE[dimension]
-    axis = np.abs(offsets[:, :dimension]).argmax(axis=1)
-    major = offsets[each, axis]
-    cells = 2 * axis + (major < 0)
-    for k in range(1, dimension):
-        across = offsets[each, (axis + k) % dimension] / np.maximum(np.abs(major), 1e-300)
-        cells = cells * side + np.minimum((across + 1) * (side / 2), side - 1).astype(int)
-    return np.asarray(cells)
-
-
-def thinned(
-    cloud: Cloud, scene: Viewpoint, band: tuple[float, float], padding: float
-) -> tuple[Array, Span]:
-    """Each cell's nearest point from the sensor, along the robot's axes, or NaN. Raises ValueError.
-
-    Points outside the band of heights, and those on the robot's own body, are left out.
+    Points on the robot's own body are left out. Raises ValueError.
     """
-    columns = _columns(cloud)
-    m, origin = scene.dimension, np.array(scene.mount.translation)
-    nearest = np.full((2 * m * SIDE[m] ** (m - 1), 3), np.nan)
+    columns, body, frame = check(cloud), at.rig.body, at.frame or at.mount
+    origin, m = np.array(at.mount.translation), at.rig.dimension
+    shift = frame.translation - origin
     if compiled:
         layout = cloud.height, cloud.width, cloud.row_step, cloud.point_step, cloud.big_endian
-        place = np.r_[scene.mount.axes().ravel(), origin, band, scene.body.radius, padding, m]
-        arguments = cloud.data, (*layout, *sum(columns, ())), place, scene.body.vertices, nearest
-        return nearest, Span(*compiled.thin_cloud(*arguments))
-    if not cloud.height * cloud.width:
-        return nearest, NOTHING_SEEN
-    shape, steps = (cloud.height, cloud.width), (cloud.row_step, cloud.point_step)
-    order = '>' if cloud.big_endian else '<'
+        place = np.r_[frame.axes().ravel(), shift, origin, min_range, body.radius, padding, m]
+        return compiled.thin_cloud(cloud.data, (*layout, *sum(columns, ())), place, body.vertices)
     with np.errstate(all='ignore'):
-        axes = (
-            np.ndarray(shape, order + _TYPES[kind], cloud.data, at, steps) for at, kind in columns
-        )
-        raw = np.column_stack([axis.ravel().astype(float) for axis in axes])
-        squares = (raw**2).sum(axis=1)
-    offsets = raw[(squares > 0) & (squares < FARTHEST**2)] @ scene.mount.axes()
-    points = offsets + origin
+        raw = np.column_stack([_field(cloud, *column).ravel().astype(float) for column in columns])
+        offsets = raw @ frame.axes() + shift
+        squares = (offsets**2).sum(axis=1)
+    numbers = np.flatnonzero(raw.any(axis=1) & (squares > min_range**2) & (squares < FARTHEST**2))
+    points = offsets[numbers] + origin
     if m == 2:
-        own = scene.body.covers(points, padding)
+        numbers = numbers[~body.covers(points, padding)]
     else:
-        own = np.linalg.norm(points, axis=1) <= scene.body.radius + padding
-    offsets, heights = offsets[~own], points[~own, 2]
-    if not len(offsets):
-        return nearest, NOTHING_SEEN
-    slopes = offsets[:, 2] / np.maximum(np.hypot(offsets[:, 0], offsets[:, 1]), 1e-9)
-    span = Span(np.linalg.norm(offsets, axis=1).min(), slopes.min(), slopes.max())
-    offsets = offsets[(heights >= band[0]) & (heights <= band[1])]
-    offsets = offsets[np.argsort((offsets[:, :m] ** 2).sum(axis=1), kind='stable')]
-    cells, first = np.unique(cells_of(offsets, m), return_index=True)
-    nearest[cells] = offsets[first]
-    return nearest, span
+        numbers = numbers[np.linalg.norm(points, axis=1) > body.radius + padding]
+    numbers = numbers[np.argsort(squares[numbers], kind='stable')]
+    x, y, z = offsets[numbers].T
+    column = np.minimum((np.arctan2(y, x) / math.tau + 0.5) * COLUMNS, COLUMNS - 1).astype(int)
+    row = np.minimum((np.arctan2(z, np.hypot(x, y)) / math.pi + 0.5) * ROWS, ROWS - 1).astype(int)
+    numbers = numbers[np.unique(column * ROWS + row, return_index=True)[1]]
+    return offsets[numbers], numbers
 
 
-def _columns(cloud: Cloud) -> list[tuple[int, int]]:
+def time_field(cloud: Cloud) -> tuple[int, int] | None:
+    """The offset and the type of the field that says when each point was measured."""
+    fields = (cloud.fields[name] for name in TIME_FIELDS if name in cloud.fields)
+    return next((field for field in fields if _fits(cloud, *field)), None)
+
+
+def point_times(cloud: Cloud, numbers: Array) -> Array | None:
+    """The seconds after the stamp at which those points were measured, if the cloud makes sense."""
+    if not (len(numbers) and (field := time_field(cloud))):
+        return None
+    table = _field(cloud, *field)
+    with np.errstate(all='ignore'):
+        times = table[np.divmod(numbers, cloud.width)].astype(float)
+        if table.dtype.kind == 'f' and np.abs(times).max() > 1:  # absolute, from the stamp on
+            times -= min(times.min(), float(table[0, 0]) or math.inf)
+        times /= 1e9 if np.abs(times).max() > 1e3 else 1
+    return times if np.abs(times).max() <= LONGEST_SWEEP else None
+
+
+def _field(cloud: Cloud, at: int, kind: int) -> Array:
+    if not cloud.height * cloud.width:
+        return np.empty((0, 0))
+    number = ('>' if cloud.big_endian else '<') + _TYPES[kind]
+    steps = cloud.row_step, cloud.point_step
+    return np.ndarray((cloud.height, cloud.width), number, cloud.data, at, steps)
+
+
+def _fits(cloud: Cloud, at: int, kind: int) -> bool:
+    return kind in _TYPES and at + int(_TYPES[kind][1]) <= cloud.point_step
+
+
+def check(cloud: Cloud) -> list[tuple[int, int]]:
     """The offset and the type of x, y and z, once the header is found to fit the data."""
     count = cloud.height * cloud.width
     if count > MOST_POINTS:
@@ -108,7 +94,7 @@ def _columns(cloud: Cloud) -> list[tuple[int, int]]:
                 f'it has no field {name}, only {", ".join(cloud.fields)[:200] or "none"}'
             )
         at, kind = cloud.fields[name]
-        if kind not in _TYPES or at + int(_TYPES[kind][1]) > cloud.point_step:
+        if not _fits(cloud, at, kind):
             raise ValueError(f'its field {name}, of type {kind} at {at}, does not fit point_step')
     row = cloud.width * cloud.point_step
     needed = (cloud.height - 1) * cloud.row_step + row

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...basics.status import Status
-from ...basics.vectors import Vector, shortened
+from ...basics.vectors import Array, Vector, shortened
 from ...config import Config
 from ...geometry.rotation import yaw_of
 from ...perception.scene import Scene
@@ -35,6 +35,8 @@ class DoubleIntegrator(Robot):
         self.braking = ((config.max_accel or 2.0) - config.max_push) / 2
         self._sensed = SensedPieces(config) if config.sources else None
         self._live = Scene().live
+        self._in_slots: tuple[Array, Array] = self._live, np.empty(0, int)
+        """The sensed pieces of the latest step, and which of them its result shows."""
         self.rows = rows = RowBuilder(config)
         self.obstacles, self.layout = rows.obstacles, rows.layout
         self.motion = AcceleratedMotion(config, in_shadow)
@@ -91,6 +93,11 @@ class DoubleIntegrator(Robot):
     def is_endangered(self, scene: Scene) -> bool:
         return self.layout.obstacle_acts(self._folded(self._coast(scene)).multipliers)
 
+    def holding(self, result: StepResult) -> Array:
+        pieces, shown = self._in_slots
+        acts = result.multipliers[self.obstacles.configured :][: len(shown)] > 0
+        return np.asarray(pieces['origin'][shown[acts], :2])
+
     def plain_brake(self) -> Vector:
         """A predicted velocity has no noise, so a blind brake can end sooner."""
         velocity, push = self.motion.to_cancel()
@@ -142,7 +149,8 @@ class DoubleIntegrator(Robot):
 
     def _folded(self, result: StepResult) -> StepResult:
         if self._sensed:
-            folded(result, slice(self.obstacles.configured, self.obstacles.fixed), SLOTS)
+            rows = slice(self.obstacles.configured, self.obstacles.fixed)
+            self._in_slots = self.obstacles.pieces[rows], folded(result, rows, SLOTS)
         return result
 
     def sketch(self, result: StepResult, nominal: Vector, scene: Scene) -> list[Stroke]:

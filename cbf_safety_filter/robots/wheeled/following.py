@@ -9,6 +9,8 @@ LAG = 0.35
 """The odometry may show a command this much later than it took effect, in s."""
 LEEWAY = 0.1, 0.1, 0.25
 """It may also differ by this much on each axis, and by a fifth of the command."""
+DEADBAND = 0.45, 0.45, 1.0
+"""A base may ignore commands up to this on each axis, until it is seen to move on less."""
 CONFIRMATION = 0.1
 """A difference must last this long, in s."""
 
@@ -22,6 +24,18 @@ class Following:
         self.is_stalled = self.overtaken = False
         """Whether any axis is slower than it should be, and whether any is faster."""
         self._since = math.inf
+        self._breakaway: list[float] = list(DEADBAND)
+        """For each axis, the command on which the base last began to move."""
+        self._resting = [True] * 3
+
+    def note_breakaway(self, measured: Vector, command: Vector) -> None:
+        """Take a twist, and the command that was in effect then."""
+        for axis in range(3):
+            if not command[axis]:
+                self._resting[axis], self._breakaway[axis] = True, DEADBAND[axis]
+            elif self._resting[axis] and abs(measured[axis]) > 0.6 * LEEWAY[axis]:
+                self._resting[axis] = False
+                self._breakaway[axis] = min(max(abs(command[axis]), LEEWAY[axis]), DEADBAND[axis])
 
     def plainly_follows(self, measured: Vector, command: Vector) -> bool:
         """Take a twist and a recent command. If they agree, there is no need for `update`."""
@@ -63,9 +77,12 @@ class Following:
         self.is_stalled = self.stalled != [None] * 3
 
     def held_back(self, last: Vector, measured: Vector) -> Vector:
-        """The last output, slowed along its arc until no stalled axis leads the base by much."""
+        """The last output, slowed along its arc until no stalled axis leads the base by much.
+
+        It still gets as far as it takes to start the base.
+        """
         share = min(
-            (abs(measured[axis]) + LEEWAY[axis]) / abs(last[axis])
+            max(abs(measured[axis]) + LEEWAY[axis], self._breakaway[axis]) / abs(last[axis])
             if anchor is not None and last[axis]
             else 1.0
             for axis, anchor in enumerate(self.stalled)

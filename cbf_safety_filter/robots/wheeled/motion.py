@@ -51,6 +51,8 @@ class WheeledMotion(Motion):
     def _check_following(self, then: float, before: Vector) -> None:
         soon = self.time + self.config.longest_hold
         lately = [u for start, u in self._outputs if start <= soon]
+        applied = next((u for start, u in reversed(self._outputs) if start < self.time), ZERO)
+        self.following.note_breakaway(self.measured, applied)
         if lately and self.following.plainly_follows(self.measured, lately[-1]):
             return
         (x, y, yaw), gap = self.pose, self.time - then

@@ -87,6 +87,9 @@ class WheeledRobot(Robot):
     def idle(self, scene: Scene) -> StepResult:
         return self._solve(ZERO, scene, ZERO, math.inf)
 
+    def holding(self, result: StepResult) -> Array:
+        return np.asarray(self._near[result.multipliers[: len(self._near)] > 0])
+
     def plain_brake(self) -> Vector:
         return self.limits.braked(self.motion.velocity, self.motion.elapsed)
 
@@ -99,8 +102,9 @@ class WheeledRobot(Robot):
             return []
         how = 'faster' if following.overtaken else 'slower'
         text = (
-            f'the base is not following: it is {how} than commanded, as after an emergency stop or '
-            'behind a mux. If it is neither, check max_accel, max_decel and delay'
+            f'the base is not following: it is {how} than commanded, as after an emergency stop, '
+            'behind a mux or within a deadband. If it is none of these, check max_accel, '
+            'max_decel and delay'
         )
         return [('not following', text)]
 
@@ -120,7 +124,7 @@ class WheeledRobot(Robot):
             Stroke('sweep', 'lines', list(map(placed, times))),
             Stroke('nominal_command', 'lines', [path(nominal)]),
             Stroke('safe_command', 'lines', [path(twist)]),
-            Stroke('active_rows', 'dots', [self._near[result.multipliers[: len(self._near)] > 0]]),
+            Stroke('active_rows', 'dots', [self.holding(result)]),
         ]
 
     def explain(self) -> list[str]:

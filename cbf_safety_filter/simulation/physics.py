@@ -1,15 +1,15 @@
-"""A differential drive in MuJoCo: its wheels slip, its body pitches, and MuJoCo casts rays."""
+"""A differential drive whose wheels slip and whose body pitches. Needs mujoco."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import mujoco
 import numpy as np
 
-from cbf_safety_filter.basics.vectors import Array, Vector
-
-from ..judge import Parameters
-from .episode import TICK, limited
-from .world import Cylinders, Lidar, as_measured
+from ..basics.vectors import Array, Vector
+from .wheeled import TICK, limited
+from .world import World
 
 WHEEL, TRACK, STEP = 0.06, 0.28, 0.002
 OBSTACLES = np.array([0, 1, 0, 0, 0, 0], np.uint8)
@@ -41,12 +41,12 @@ _WHEEL = """
 
 
 class PhysicalBase:
-    """It has the footprint of `JACKAL`. Its controller limits each axis, and sets wheel speeds."""
+    """It is 0.42 by 0.33 m. Its controller limits each axis, and sets wheel speeds."""
 
-    def __init__(self, world: Cylinders, robot: Parameters, start: Vector) -> None:
+    def __init__(self, world: World, robot: Mapping[str, Any], start: Vector) -> None:
         posts = (
             f'<geom type="cylinder" size="{r} 0.3" pos="{c.real} {c.imag} 0.3" group="1"/>'
-            for c, r in zip(world.centers, world.radii, strict=True)
+            for c, r in world.posts[['center', 'radius']].tolist()
         )
         x, y, yaw = start
         text = _MODEL.format(
@@ -74,23 +74,23 @@ class PhysicalBase:
         """Whether MuJoCo has ever found the hull in contact."""
 
     def drive(self, command: Vector) -> None:
+        """Follow a twist for one TICK."""
         data = self._data
-        self._target = speed, _, turn = limited(self._target, command, self._robot)
+        self._target = speed, _, turn = limited(self._target, command, self._robot, TICK)
         data.ctrl[:] = (speed - turn * TRACK / 2) / WHEEL, (speed + turn * TRACK / 2) / WHEEL
         mujoco.mj_step(self._model, data, round(TICK / STEP))
         self.touched |= bool((data.contact.geom == self._hull).any())
         x, y, _, w, _, _, z = data.qpos[:7].tolist()
         left, right = (WHEEL * data.qvel[6:8]).tolist()
-        self.pose = x, y, 2 * math.atan2(z, w)
+        yaw = self.pose[2]
+        self.pose = x, y, yaw + math.remainder(2 * math.atan2(z, w) - yaw, math.tau)
         self.twist = (left + right) / 2, 0.0, (right - left) / TRACK
 
-    def scan(self, lidar: Lidar, rng: np.random.Generator) -> Array:
-        angles = self.pose[2] + lidar.field * (np.arange(lidar.beams) / lidar.beams - 0.5)
-        rays = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]).ravel()
-        ranges, hits = np.empty(lidar.beams), np.empty(lidar.beams, np.int32)
-        origin = np.array([*self.pose[:2], 0.2])
+    def cast(self, origins: Array, ways: Array) -> tuple[Array, Array]:
+        """As for a `World`, but by MuJoCo, and with all rays from the first origin."""
+        ranges, hits = np.empty(len(ways)), np.empty(len(ways), np.int32)
         mujoco.mj_multiRay(
-            self._model, self._data, origin, rays, OBSTACLES, True, -1, hits, ranges, None,
-            lidar.beams, lidar.range_max,
+            self._model, self._data, origins[0], ways.ravel(), OBSTACLES, True, -1, hits, ranges,
+            None, len(ways), 100.0,
         )  # fmt: skip
-        return as_measured(np.where(ranges < 0, np.inf, ranges), lidar, rng)
+        return np.where(ranges < 0, np.inf, ranges), np.ones(len(ways))

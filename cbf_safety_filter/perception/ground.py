@@ -1,0 +1,78 @@
+"""Follows the ground outward from the robot, sector by sector.
+
+It may rise or fall by `max_slope` from each place where it was seen to the next, which covers a
+ramp and an error of pitch alike. Across the unseen stretch next to the robot, it may rise only as
+it is seen to rise beyond: the top of a box, or a single row of points, is no ramp.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basics.vectors import Array
+from .sectors import SECTORS, sectors_of
+
+RINGS = 64
+"""Ring k begins at (k / 16)^2 m, so cells are 12 cm deep at 1 m. The last has all beyond."""
+HIDDEN_FALL = 0.15
+"""Over no longer a stretch than this, in m, may ground that is not seen be taken to slope down."""
+
+
+class Ground(NamedTuple):
+    """Heights in the robot's frame, for each point."""
+
+    highest: Array
+    lowest: Array
+    """Where the ground under it may be."""
+
+
+def ground_under(places: Array, heights: Array, step: float, max_slope: float) -> Ground:
+    """`places` are x + iy. The robot stands at the height zero, and `step` is no obstacle yet."""
+    distances = np.abs(places)
+    highest, lowest = np.zeros((2, len(places)))
+    low = np.flatnonzero(heights <= step + max_slope * distances)
+    if not (len(low) and max_slope):
+        return Ground(highest, lowest)
+    d, z = distances[low], heights[low]
+    rings = np.minimum(16 * np.sqrt(d), RINGS - 1).astype(int)
+    cells = sectors_of(np.angle(places[low])) * RINGS + rings
+    order = np.argsort(cells + np.arctan(z) / 4)
+    starts = np.r_[True, np.diff(cells[order]) > 0]
+    bottoms = order[starts]
+
+    # Each sector's lowest points go into a column of a table, from the robot outward.
+    sectors = cells[bottoms] // RINGS
+    ranks = np.arange(len(bottoms)) - np.searchsorted(sectors, sectors)
+    far, high = np.full((2, ranks.max() + 4, SECTORS), np.nan)
+    far[ranks, sectors], high[ranks, sectors] = d[bottoms], z[bottoms]
+    levels, floors = _followed(far, high, step, max_slope)
+
+    cell = np.empty(len(low), int)
+    cell[order] = np.cumsum(starts) - 1
+    leeway = max_slope * np.abs(d - d[bottoms][cell])
+    highest[low] = levels[ranks, sectors][cell] + leeway
+    lowest[low] = floors[ranks, sectors][cell] - np.minimum(leeway, max_slope * HIDDEN_FALL)
+    return Ground(highest, lowest)
+
+
+def _followed(far: Array, high: Array, step: float, max_slope: float) -> tuple[Array, Array]:
+    """For each row of the table: the ground's height, and the least that it was expected at."""
+    with np.errstate(all='ignore'):
+        slopes = np.nan_to_num(np.diff(high, axis=0) / np.diff(far, axis=0))
+    a, b, c = slopes[:-2], slopes[1:-1], slopes[2:]
+    trend = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))  # the median
+    lead_in = np.where(np.abs(trend) <= 1.5 * max_slope, trend.clip(-max_slope, max_slope), 0)
+    lead_in *= far[:-3]
+    first_rise, first_fall = np.maximum(lead_in, 0), np.maximum(-lead_in, 0)
+    levels, floors = np.zeros((2, *lead_in.shape))
+    level, seen_at = np.zeros((2, SECTORS))
+    for k, (d, z) in enumerate(zip(far[:-3], high[:-3], strict=True)):
+        leeway, found = max_slope * (d - seen_at), seen_at > 0
+        top = level + np.where(found, leeway, first_rise[k])
+        fall = np.where(found, np.minimum(leeway, max_slope * HIDDEN_FALL), first_fall[k])
+        floors[k] = level - fall
+        followed = np.minimum(np.maximum(z, level - leeway), top)
+        is_ground = np.abs(z - followed) <= step
+        levels[k] = np.where(is_ground, followed, top)
+        level, seen_at = np.where(is_ground, followed, level), np.where(is_ground, d, seen_at)
+    return levels, floors

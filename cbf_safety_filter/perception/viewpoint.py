@@ -1,0 +1,79 @@
+"""From where a message was measured."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basics.vectors import Array
+from ..geometry.footprint import Footprint
+from ..geometry.points import with_radius
+from ..geometry.transform import IDENTITY, Transform
+from .sectors import DIRECTIONS
+
+
+class Rig(NamedTuple):
+    """What perception needs to know of the robot."""
+
+    body: Footprint
+    dimension: int = 2
+    horizon: float = 2.0
+    """Nothing further from the robot's origin than this, in m, bears on its next seconds."""
+    swerves: bool = False
+    """Whether its way to a stop may bend behind an obstacle."""
+
+
+class Path(NamedTuple):
+    """The robot's way around the time of a stamp, in its own frame at that time."""
+
+    times: Array
+    places: Array
+    """x + iy."""
+    yaws: Array
+
+    def at(self, times: Array) -> tuple[Array, Array]:
+        """The shift and the turn that take x + iy from the robot's frame then into that frame."""
+        turns = np.exp(1j * np.interp(times, self.times, self.yaws))
+        return np.interp(times, self.times, self.places), turns
+
+
+class Viewpoint(NamedTuple):
+    """The world here is the odometry's frame, with its jumps taken out."""
+
+    rig: Rig
+    mount: Transform = IDENTITY
+    """The sensor in the robot's frame."""
+    robot: Transform = IDENTITY
+    """The robot in the world, at the time of the stamp."""
+    time: float = 0.0
+    age: float = 0.0
+    """That time, and how much later the message arrived."""
+    path: Path | None = None
+    """None if the robot stood still, or the measurement took no time."""
+    frame: Transform | None = None
+    """The message's frame in the robot's, where it is not the sensor's own."""
+    located: bool = True
+    """Whether `mount` is known, and not only a guess."""
+
+    def placed(self, places: Array, heights: Array | float) -> Array:
+        """Points in the world, from x + iy and z in the robot's frame."""
+        points = np.zeros((len(places), 4))
+        points[:, 0], points[:, 1], points[:, 2] = places.real, places.imag, heights
+        return self.robot.points(points)
+
+    def own(self, points: Array) -> Array:
+        """Rows of x, y and z in the robot's frame, from points in the world."""
+        return np.asarray((points[:, :3] - self.robot.translation) @ self.robot.axes().T)
+
+    def reach(self, longest: Array | float) -> Array:
+        """For a sensor that sees so far in each sector, how far that is beyond the footprint."""
+        ahead = DIRECTIONS @ self.mount.translation[:2] - self.rig.body.extent(DIRECTIONS)
+        return np.asarray(np.where(np.greater(longest, 0), np.maximum(longest + ahead, 1e-9), 0.0))
+
+    def outside(self, points: Array, padding: float) -> Array:
+        """Those rows of x, y and z in the robot's frame that are off its body, in the world."""
+        return with_radius(self.robot.points(points[~self.rig.body.covers(points, padding)]))
+
+
+def flat(points: Array) -> Array:
+    """x + iy."""
+    return np.asarray(points[:, 0] + 1j * points[:, 1])
