@@ -290,6 +290,10 @@ static PyMethodDef functions[] = {
     {FUNCTION(step), METH_FASTCALL, "Return a StepResult, False if infeasible, or None if unsure."},
     {FUNCTION(drive), METH_FASTCALL, "Return a StepResult and its points, or None if unsure."},
     {FUNCTION(thin_cloud), METH_FASTCALL, "Find the nearest point in each direction."},
+    {FUNCTION(sweep), METH_FASTCALL, "Turn a scan into points and sectors."},
+    {FUNCTION(probe_beams), METH_FASTCALL, "Return what a scan's beams say of some points."},
+    {FUNCTION(sift), METH_FASTCALL, "Return the records that are worth keeping."},
+    {FUNCTION(revise), METH_FASTCALL, "Hold a reading against its sensor's records."},
     {FUNCTION(bind_projection), METH_VARARGS, "Take the result class, statuses and Python path."},
     {FUNCTION(bind_step), METH_VARARGS, "Take the result class of step."},
     {NULL, NULL, 0, NULL}};

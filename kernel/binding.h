@@ -12,6 +12,8 @@
 #include <Python.h>
 #include <numpy/arrayobject.h>
 
+#include "outline.h"
+
 #define CUT_BACK 8 /* as in cbf_safety_filter.Status */
 
 #define DATA(array) ((double *)PyArray_DATA((PyArrayObject *)(array)))
@@ -52,7 +54,14 @@ PyObject *new_status(int status);
 /* A StepResult. Takes over the references in `values`, any of which may be NULL after an error. */
 PyObject *new_step_result(PyObject **values, Py_ssize_t count);
 
+/* Returns 0 unless `vertices` are rows of x and y. */
+int read_outline(PyObject *vertices, double radius, cbf_outline *body);
+
 PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *thin_cloud(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *sweep(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *probe_beams(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *sift(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *revise(PyObject *self, PyObject *const *args, Py_ssize_t count);
 
 #endif

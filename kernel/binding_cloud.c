@@ -3,7 +3,7 @@
 
 #include "cloud.h"
 
-static int read_outline(PyObject *vertices, double radius, cbf_outline *body)
+int read_outline(PyObject *vertices, double radius, cbf_outline *body)
 {
     if (!is_ready(vertices, 2) || DIM(vertices, 1) != 2 || DIM(vertices, 0) < 1) return 0;
     *body = (cbf_outline){(vec2 *)DATA(vertices), DIM(vertices, 0), radius, radius};

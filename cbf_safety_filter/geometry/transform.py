@@ -57,13 +57,16 @@ class Transform(NamedTuple):
 
     def axes(self) -> Array:
         """The moved x, y and z axes, as rows."""
+        return np.array(self.table()[:3])
+
+    def table(self) -> tuple[Vector, ...]:
+        """Those three rows, and the translation."""
         x, y, z, w = self.rotation
-        return np.array(
-            [
-                [1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)],
-                [2 * (x * y - z * w), 1 - 2 * (x * x + z * z), 2 * (y * z + x * w)],
-                [2 * (x * z + y * w), 2 * (y * z - x * w), 1 - 2 * (x * x + y * y)],
-            ]
+        return (
+            (1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)),
+            (2 * (x * y - z * w), 1 - 2 * (x * x + z * z), 2 * (y * z + x * w)),
+            (2 * (x * z + y * w), 2 * (y * z - x * w), 1 - 2 * (x * x + y * y)),
+            self.translation,
         )
 
     def points(self, points: Array) -> Array:

@@ -14,6 +14,8 @@ from .sectors import SECTORS, sectors_of
 
 RINGS = 64
 """Ring k begins at (k / 16)^2 m, so cells are 12 cm deep at 1 m. The last has all beyond."""
+BASELINES = np.array([2, 3, 4])[:, None, None]
+"""Its slope beyond a cell is the median of those to the cells that many further on."""
 HIDDEN_FALL = 0.15
 """Over no longer a stretch than this, in m, may ground that is not seen be taken to slope down."""
 
@@ -43,7 +45,7 @@ def ground_under(places: Array, heights: Array, step: float, max_slope: float) -
     # Each sector's lowest points go into a column of a table, from the robot outward.
     sectors = cells[bottoms] // RINGS
     ranks = np.arange(len(bottoms)) - np.searchsorted(sectors, sectors)
-    far, high = np.full((2, ranks.max() + 4, SECTORS), np.nan)
+    far, high = np.full((2, ranks.max() + 1, SECTORS), np.nan)
     far[ranks, sectors], high[ranks, sectors] = d[bottoms], z[bottoms]
     levels, floors = _followed(far, high, step, max_slope)
 
@@ -57,16 +59,17 @@ def ground_under(places: Array, heights: Array, step: float, max_slope: float) -
 
 def _followed(far: Array, high: Array, step: float, max_slope: float) -> tuple[Array, Array]:
     """For each row of the table: the ground's height, and the least that it was expected at."""
+    last = np.maximum(np.isfinite(far).sum(axis=0) - 1, 0)
+    ahead = np.minimum(np.arange(len(far))[:, None] + BASELINES, last), np.arange(SECTORS)
     with np.errstate(all='ignore'):
-        slopes = np.nan_to_num(np.diff(high, axis=0) / np.diff(far, axis=0))
-    a, b, c = slopes[:-2], slopes[1:-1], slopes[2:]
-    trend = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))  # the median
-    lead_in = np.where(np.abs(trend) <= 1.5 * max_slope, trend.clip(-max_slope, max_slope), 0)
-    lead_in *= far[:-3]
+        trend = _median(*np.nan_to_num((high[ahead] - high) / (far[ahead] - far)))
+    trend = _median(np.roll(trend, 1, axis=1), trend, np.roll(trend, -1, axis=1))
+    lead_in = np.where(np.abs(trend) <= 3 * max_slope, trend.clip(-max_slope, max_slope), 0)
+    lead_in *= far
     first_rise, first_fall = np.maximum(lead_in, 0), np.maximum(-lead_in, 0)
     levels, floors = np.zeros((2, *lead_in.shape))
     level, seen_at = np.zeros((2, SECTORS))
-    for k, (d, z) in enumerate(zip(far[:-3], high[:-3], strict=True)):
+    for k, (d, z) in enumerate(zip(far, high, strict=True)):
         leeway, found = max_slope * (d - seen_at), seen_at > 0
         top = level + np.where(found, leeway, first_rise[k])
         fall = np.where(found, np.minimum(leeway, max_slope * HIDDEN_FALL), first_fall[k])
@@ -76,3 +79,7 @@ def _followed(far: Array, high: Array, step: float, max_slope: float) -> tuple[A
         levels[k] = np.where(is_ground, followed, top)
         level, seen_at = np.where(is_ground, followed, level), np.where(is_ground, d, seen_at)
     return levels, floors
+
+
+def _median(a: Array, b: Array, c: Array) -> Array:
+    return np.asarray(np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c)))

@@ -9,7 +9,9 @@ from ..basics.vectors import Array
 from ..geometry.points import NO_POINTS
 from ..geometry.rotation import turn_between
 from ..geometry.transform import IDENTITY, Transform
+from .evidence import blind_ranges
 from .reading import Outline, Reading
+from .records import CONFIRMED
 from .sectors import SECTORS, marked, sectors_of
 from .viewpoint import Viewpoint, flat
 
@@ -28,40 +30,55 @@ EXACT = 0.002
 
 
 class Sight(NamedTuple):
-    """The last full view: surfaces at x + iy in the world, and from how far they were seen."""
+    """The last full view, and from where it was had."""
 
-    time: float = -math.inf
-    lengths: Array = np.empty(0)
-    places: Array = np.empty(0, complex)
-    ranges: Array = np.empty(0)
+    view: Outline | None = None
+    at: Viewpoint | None = None
+    length: float = 0.0
+    """How much surface it holds, in m."""
     longest: float = 0.0
-    """The greatest of all such ranges so far."""
+    """The greatest range of any such view so far."""
     lost: Array = np.zeros(SECTORS, bool)
     """The sectors in which that view has vanished."""
     is_blank: bool = False
 
-    def after(self, outline: Outline, at: Viewpoint, too_near: Array) -> 'Sight':
-        """`too_near` are remembered points that may be in the blind zone, and hide the rest."""
-        origin = complex(*at.mount.translation[:2])
-        heights = np.full(len(self.places), at.robot.translation[2])
-        offsets = flat(at.own(np.array([self.places.real, self.places.imag, heights]).T)) - origin
-        ranges, sectors = np.abs(offsets), sectors_of(np.angle(offsets))
-        due = outline.covered[sectors] & (
-            ranges <= np.maximum(self.ranges, 0.8 * self.longest) + 0.05
-        )
-        if len(too_near):
-            due &= ~marked(sectors_of(np.angle(flat(at.own(too_near)) - origin)))[sectors]
-        expected, present = self.lengths[due].sum(), outline.lengths.sum()
-        gone = due & (outline.lengths[sectors] == 0)
-        if present < DIMMED * expected and self.lengths[gone].sum() >= LEAST_VIEW:
-            return self._replace(lost=marked(sectors[gone]), is_blank=present < BLANK * expected)
-        if present < expected and 0 <= at.time - self.time < SUDDEN:
-            return Sight(*self[:5])
-        seen = outline.lengths > 0
-        ranges = np.abs(outline.places[seen] - origin)
-        longest = max(self.longest, ranges.max(initial=0))
-        places = flat(at.placed(outline.places[seen], 0.0))
-        return Sight(at.time, outline.lengths[seen], places, ranges, longest)
+    def after(self, reading: Reading, at: Viewpoint, records: Array) -> 'Sight':
+        """`records` are the sensor's own."""
+        outline = reading.outline
+        if not outline:
+            return self
+        present, expected = float(outline.lengths.sum()), self.length
+        if present < DIMMED * expected:
+            sectors, lengths = self._due(at, outline.covered & ~_screened(reading, at, records))
+            expected, gone = lengths.sum(), outline.lengths[sectors] == 0
+            if present < DIMMED * expected and lengths[gone].sum() >= LEAST_VIEW:
+                return self._replace(
+                    lost=marked(sectors[gone]), is_blank=present < BLANK * expected
+                )
+        if present < expected and self.at and 0 <= at.time - self.at.time < SUDDEN:
+            return Sight(*self[:4])
+        ranges = np.abs(outline.places - complex(*at.mount.translation[:2])) * (outline.lengths > 0)
+        return Sight(outline, at, present, max(self.longest, ranges.max()))
+
+    def _due(self, at: Viewpoint, watched: Array) -> tuple[Array, Array]:
+        """The sectors and lengths of those of its surfaces that should still echo."""
+        assert self.view and self.at
+        seen = self.view.lengths > 0
+        places = self.view.places[seen]
+        before = np.abs(places - complex(*self.at.mount.translation[:2]))
+        offsets = flat(at.own(self.at.placed(places, 0.0)) - at.mount.translation)
+        sectors = sectors_of(np.angle(offsets))
+        due = watched[sectors] & (np.abs(offsets) <= np.maximum(before, 0.8 * self.longest) + 0.05)
+        return sectors[due], self.view.lengths[seen][due]
+
+
+def _screened(reading: Reading, at: Viewpoint, records: Array) -> Array:
+    """The sectors with a remembered point that may be in the blind zone, and hide the rest."""
+    offsets = at.own(records[records[:, CONFIRMED] > 0]) - at.mount.translation
+    ranges = np.linalg.norm(offsets, axis=1)
+    has_entered = ranges.min(initial=math.inf) < reading.blind.least_echo + 0.05
+    too_near = has_entered & (ranges < blind_ranges(reading.blind)[1])
+    return marked(sectors_of(np.angle(flat(offsets[too_near]))))
 
 
 class Repeats(NamedTuple):

@@ -54,7 +54,7 @@ class Memory(NamedTuple):
         heeded = records[:, KIND] != UNHEEDED
         for name in aside:
             heeded &= records[:, SOURCE] != names.index(name)
-        records = records[heeded, : SOURCE + 1]
+        records = records[:, : SOURCE + 1].compress(heeded, axis=0)
         points = records[:, :4].copy() if place is IDENTITY else place.points(records[:, :4])
         states = {names[i]: each for i, each in self.sensors.items() if names[i] not in aside}
         return Scene(

@@ -16,7 +16,7 @@ import numpy as np
 from ..basics.messages import Points
 from ..basics.vectors import Array
 from ..geometry.points import with_radius
-from .evidence import LONGEST_STEP, Evidence, blind_ranges
+from .evidence import revised, seen_through, with_drops
 from .memory import Memory, SensorState
 from .reading import NOWHERE, Reading
 from .records import CONFIRMED, FAMILY, IS_DROP, KIND, SOURCE, records_of, worth_keeping
@@ -26,6 +26,8 @@ from .viewpoint import Viewpoint
 
 BEYOND_HORIZON = 2.0
 """Points are remembered this much further out than they can act, in m."""
+LONGEST_STEP = 0.25
+"""No one reading counts for more than this, in s."""
 
 
 def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: Viewpoint) -> Memory:
@@ -35,25 +37,23 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     """
     state = memory.sensors.get(number, SensorState())
     reading = sensor.read(message, at, state.learnt)
-    evidence = Evidence(reading, at, complex(*at.robot.point(at.mount.translation)[:2]))
-    is_own = memory.records[:, SOURCE] == number
-    own = memory.records[is_own & (memory.records[:, KIND] != GUESSED)]
-    own = worth_keeping(own, evidence.origin, at.rig.horizon + BEYOND_HORIZON)
+    own = worth_keeping(memory.records, number, at.sensor, at.rig.horizon + BEYOND_HORIZON)
 
-    state = _examined(state, reading, at, own)
-    if state.sight.is_blank or state.repeats.is_frozen:
-        return memory.having(number, state, memory.records)
+    sight, repeats = state.sight.after(reading, at, own), state.repeats.after(reading, at)
+    if sight.is_blank or repeats.is_frozen:
+        return memory.having(number, state._replace(sight=sight, repeats=repeats), memory.records)
 
-    openings = evidence.openings(own, state.openings)
     elapsed = min(max(at.time - state.time, 0.0), LONGEST_STEP)
-    own = evidence.revised(own, evidence.are_open(openings), elapsed)
-    own = np.concatenate([own, records_of(reading.guesses, GUESSED)])
+    own, openings = revised(own, reading, at, state.openings, elapsed)
+    own = np.concatenate([with_drops(own, reading), records_of(reading.guesses, GUESSED)])
     own[:, SOURCE], own[:, FAMILY] = number, sensor.family * at.located
-    others = _not_seen_through(memory.records[~is_own], evidence, sensor.family * at.located)
+    others = memory.records.compress(memory.records[:, SOURCE] != number, axis=0)
+    if len(others):
+        own = np.concatenate([_not_seen_through(others, reading, sensor.family * at.located), own])
 
-    reach = np.where(state.sight.lost, 0.0, reading.reach)
-    state = SensorState(at.time, reach, reading.ground_reach, reading.learnt, openings, *state[5:])
-    return memory.having(number, state, np.concatenate([others, own]))
+    reach = reading.reach * ~sight.lost, reading.ground_reach
+    state = SensorState(at.time, *reach, reading.learnt, openings, sight, repeats)
+    return memory.having(number, state, own)
 
 
 def replace_points(
@@ -73,23 +73,11 @@ def replace_points(
     return memory.having(number, SensorState(at.time, reach), np.concatenate([others, own]))
 
 
-def _examined(state: SensorState, reading: Reading, at: Viewpoint, own: Array) -> SensorState:
-    """With the sensor's health brought up to date."""
-    sight = state.sight
-    if reading.outline:
-        own = own[own[:, CONFIRMED] > 0]
-        ranges = np.linalg.norm(own[:, :3] - at.robot.point(at.mount.translation), axis=1)
-        has_entered = ranges.min(initial=math.inf) < reading.blind.least_echo + 0.05
-        too_near = own[has_entered & (ranges < blind_ranges(reading.blind)[1])]
-        sight = sight.after(reading.outline, at, too_near)
-    return state._replace(sight=sight, repeats=state.repeats.after(reading, at))
-
-
-def _not_seen_through(others: Array, evidence: Evidence, family: int) -> Array:
+def _not_seen_through(others: Array, reading: Reading, family: int) -> Array:
     judged = (
         (others[:, FAMILY] == family) & (others[:, KIND] != GUESSED) & (others[:, IS_DROP] == 0)
     )
     if not (family and judged.any()):
         return others
-    judged[judged] = evidence.passes(others[judged])
+    judged[judged] = seen_through(others[judged], reading)
     return np.asarray(others[~judged])

@@ -51,7 +51,7 @@ class PoseHistory:
         table = np.array(knots) - knots[-1]
         if not table[:, 1:].any():
             return None
-        times, x, y, yaws = table[np.argsort(table[:, 0])].T
+        times, x, y, yaws = table.T.take(np.argsort(table[:, 0]), axis=1)
         places = (x + 1j * y) * np.exp(-1j * knots[-1][3])
         return Path(times, places, (yaws + math.pi) % math.tau - math.pi)
 

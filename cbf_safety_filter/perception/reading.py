@@ -13,6 +13,9 @@ from .sectors import SECTORS
 SOLID, LONE, DOUBTED = range(3)
 """An echo has others beside it, or has none, or has none although rays pass close by it."""
 
+FLANK = 0.02
+"""A remembered point may be this far off sideways, in m, so rays must pass there too."""
+
 NOWHERE = np.zeros(SECTORS)
 
 
@@ -28,6 +31,8 @@ class Probe(NamedTuple):
     """How far apart their rays pass, in m."""
     dense: Array
     """Whether hardly any ray between them was lost."""
+    flanked: Array
+    """Whether they pass it, and are as dense FLANK to either side."""
     silent: Array
     """Whether the sensor reports no echo from a direction in which it has had one."""
     off_plane: Array
@@ -98,4 +103,4 @@ def outline_of(
 def nothing_probed(points: Array) -> Probe:
     """The probe of a reading that says nothing of any point."""
     zero, never = np.zeros(len(points)), np.zeros(len(points), bool)
-    return Probe(zero, zero, zero + math.inf, zero + math.inf, never, never, zero)
+    return Probe(zero, zero, zero + math.inf, zero + math.inf, never, never, never, zero)

@@ -1,8 +1,13 @@
-"""What is kept of each sensed point: a row that starts with x, y, z and a radius."""
+"""What is kept of each sensed point: a row that starts with x, y, z and a radius.
+
+kernel/evidence.h has the same columns.
+"""
 
 import numpy as np
 
-from ..basics.vectors import Array
+from ..basics.kernel import compiled
+from ..basics.vectors import Array, Vector
+from .scene import GUESSED
 
 KIND = 4
 """One of the scene's kinds, or UNHEEDED."""
@@ -35,13 +40,18 @@ def records_of(points: Array, kind: int) -> Array:
     return records
 
 
-def worth_keeping(records: Array, center: complex, radius: float) -> Array:
-    """Those within `radius` of x + iy, less all that add nothing."""
-    distances = np.hypot(records[:, 0] - center.real, records[:, 1] - center.imag) - records[:, 3]
-    kept = np.flatnonzero(distances <= radius)
-    cells = np.floor(records[kept, :3] * (1 / GRAIN)).astype(np.int64) & (2**20 - 1)
-    keys = cells @ (2**41, 2**21, 2) + (records[kept, CONFIRMED] > 0)
-    kept = kept[np.unique(keys, return_index=True)[1]]
-    if len(kept) > MOST_REMEMBERED:
-        kept = kept[np.argpartition(distances[kept], MOST_REMEMBERED)[:MOST_REMEMBERED]]
-    return np.asarray(records[np.sort(kept)])
+def worth_keeping(records: Array, number: int, center: Vector, radius: float) -> Array:
+    """Those of a source within `radius` of (x, y), less its guesses and all that add nothing."""
+    x, y = center[:2]
+    if compiled:
+        records = compiled.sift(np.array([number, x, y, radius, GRAIN]), records)
+    else:
+        near = np.hypot(records[:, 0] - x, records[:, 1] - y) - records[:, 3] <= radius
+        records = records[near & (records[:, SOURCE] == number) & (records[:, KIND] != GUESSED)]
+        cells = np.floor(records[:, :3] * (1 / GRAIN)).astype(np.int64) & (2**20 - 1)
+        keys = cells @ (2**41, 2**21, 2) + (records[:, CONFIRMED] > 0)
+        records = records[np.sort(np.unique(keys, return_index=True)[1])]
+    if len(records) > MOST_REMEMBERED:
+        distances = np.hypot(records[:, 0] - x, records[:, 1] - y) - records[:, 3]
+        records = records[np.sort(np.argpartition(distances, MOST_REMEMBERED)[:MOST_REMEMBERED])]
+    return records

@@ -5,13 +5,14 @@ same. Only the right order makes two scans of a moving robot agree. Until the ot
 an echo is taken to be in each place that any of them gives it.
 """
 
+import cmath
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..basics.vectors import Array
+from ..geometry.rotation import yaw_of
 from .viewpoint import Viewpoint
 
 NAMES = [
@@ -23,6 +24,8 @@ NAMES = [
 ORDERS = np.array([(0, 1), (1, 0), (-1, 0), (0, -1), (-0.4, -1.4), (-0.8, -1.8), (0, 0)], float)
 """When the first and the last beam are measured, in sweeps after the stamp. ldlidar's driver stamps
 a scan when it gets round to it. The last order, which has no name, is a straightened scan's."""
+
+_ENDS = ORDERS.max(axis=1)
 
 RULED_OUT = 0.02
 """An order is out once it has fitted this much worse than the best, in m, summed over time."""
@@ -55,24 +58,30 @@ class Timing(NamedTuple):
         against = self.against.tolist()
         return sorted((i for i, x in enumerate(against) if x < RULED_OUT), key=against.__getitem__)
 
+    def possible_times(self, sweep: float) -> Array:
+        """For each of those, when the first and the last beam are measured, in s from the stamp."""
+        return np.asarray(ORDERS.take(self.possible, axis=0) * sweep)
+
     def on_arrival(self, age: float, sweep: float) -> 'Timing':
         """No scan ends after it has arrived."""
-        early = ORDERS.max(axis=1) * sweep > age + sweep / 4
-        return self._weighed(2 * RULED_OUT * early)
-
-    def compared(self, at: Viewpoint, ranges: Array, place: Callable[..., Array]) -> 'Timing':
-        """`place(order, chosen)` gives those of the echoes at `ranges` as x + iy in the world."""
-        if 0 <= at.time - self.time < INTERVAL or np.isfinite(self.against).sum() < 2:
+        if age >= 0.75 * sweep or not sweep:
             return self
-        near = np.flatnonzero(ranges < NEAR)
-        near = near[:: 1 + len(near) // MOST_KEPT]
-        places = np.array([place(order, near) for order in range(len(ORDERS))], np.complex128)
+        return self._weighed(2 * RULED_OUT * (_ENDS * sweep > age + sweep / 4))
+
+    def compared(self, at: Viewpoint, sweep: float, count: int, echoes: Array) -> 'Timing':
+        """`echoes` are rows of the number of one of `count` beams, its range, and x and y."""
+        if not at.path or 0 <= at.time - self.time < INTERVAL:
+            return self
+        near = echoes[echoes[:, 1] < NEAR]
+        beams, _, x, y = near[:: 1 + len(near) // MOST_KEPT].T
+        firsts, lasts = sweep * ORDERS.T[:, :, None]
+        shifts, turns = at.path.at(firsts + (lasts - firsts) * (beams / max(count - 1, 1)))
+        heading = cmath.exp(1j * yaw_of(at.robot.rotation))
+        places = complex(*at.robot.translation[:2]) + heading * (shifts + turns * (x + 1j * y))
         timing = self
         if min(len(near), self.earlier.shape[1]) >= SAMPLES / 2 and at.time - self.time < 2:
-            origin = places[0, 0]  # single precision is twice as fast
-            samples = (places[:, :: 1 + len(near) // SAMPLES, None] - origin).astype(np.complex64)
-            gaps = np.abs(samples - (self.earlier[:, None] - origin).astype(np.complex64))
-            misfits = np.minimum(gaps.min(axis=2), MISFIT).mean(axis=1)
+            samples = places[:, :: 1 + len(beams) // SAMPLES]
+            misfits = np.minimum(_gaps(samples, self.earlier), MISFIT).mean(axis=1)
             if misfits.min() < 0.7 * MISFIT:  # else it is the surroundings that have moved
                 timing = self._weighed(np.maximum(misfits - misfits.min() - NOISE, 0))
         return Timing(timing.against, at.time, places)
@@ -84,7 +93,10 @@ class Timing(NamedTuple):
         return self._replace(against=np.where(np.isinf(against), against, capped))
 
 
-def beam_times(order: int, shares: Array, sweep: float) -> Array:
-    """The times after the stamp of the beams that lie at those shares of the scan's length."""
-    first, last = ORDERS[order].tolist()
-    return np.asarray(sweep * (first + (last - first) * shares))
+def _gaps(samples: Array, others: Array) -> Array:
+    """Row by row, how far each x + iy is from the nearest of the others."""
+    origin = samples[0, 0]  # single precision is several times as fast
+    a, b = ((each - origin).astype(np.complex64) for each in (samples, others))
+    squares = np.stack([a.real, a.imag], axis=2) @ (-2 * np.stack([b.real, b.imag], axis=1))
+    squares += (b.real**2 + b.imag**2)[:, None]
+    return np.asarray(np.sqrt(np.abs(squares.min(axis=2) + a.real**2 + a.imag**2)))

@@ -1,10 +1,11 @@
 """From where a message was measured."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.vectors import Array
+from ..basics.vectors import Array, Vector
 from ..geometry.footprint import Footprint
 from ..geometry.points import with_radius
 from ..geometry.transform import IDENTITY, Transform
@@ -54,6 +55,11 @@ class Viewpoint(NamedTuple):
     located: bool = True
     """Whether `mount` is known, and not only a guess."""
 
+    @property
+    def sensor(self) -> Vector:
+        """Its x, y and z in the world."""
+        return self.robot.point(self.mount.translation)
+
     def placed(self, places: Array, heights: Array | float) -> Array:
         """Points in the world, from x + iy and z in the robot's frame."""
         points = np.zeros((len(places), 4))
@@ -64,14 +70,19 @@ class Viewpoint(NamedTuple):
         """Rows of x, y and z in the robot's frame, from points in the world."""
         return np.asarray((points[:, :3] - self.robot.translation) @ self.robot.axes().T)
 
-    def reach(self, longest: Array | float) -> Array:
+    def reach(self, longest: Array) -> Array:
         """For a sensor that sees so far in each sector, how far that is beyond the footprint."""
-        ahead = DIRECTIONS @ self.mount.translation[:2] - self.rig.body.extent(DIRECTIONS)
-        return np.asarray(np.where(np.greater(longest, 0), np.maximum(longest + ahead, 1e-9), 0.0))
+        ahead = _head_start(self.rig.body, *self.mount.translation[:2])
+        return np.asarray(np.maximum(longest + ahead, 1e-9) * (longest > 0))
 
     def outside(self, points: Array, padding: float) -> Array:
         """Those rows of x, y and z in the robot's frame that are off its body, in the world."""
         return with_radius(self.robot.points(points[~self.rig.body.covers(points, padding)]))
+
+
+@lru_cache(maxsize=64)
+def _head_start(body: Footprint, x: float, y: float) -> Array:
+    return np.asarray(DIRECTIONS @ (x, y) - body.extent(DIRECTIONS))
 
 
 def flat(points: Array) -> Array:

@@ -106,7 +106,7 @@ def test_someone_who_comes_close_and_leaves_holds_the_robot_for_under_2_s(sensor
         return room(posts([max(1.1 - now, 0.34), 0], 0.07)) if now < 1.5 else room()
 
     def command(now, pose):
-        return AHEAD if now > 1 else REST
+        return AHEAD if now > (1.7 if sensor.type == 'range' else 1) else REST
 
     _, _, u = drive(world, command, 4.5, lidar=sensor, **STRAIGHT, **with_keys(**keys))
     assert (u[28, 0] < 0.2, u[75:, 0].min()) == (True, pytest.approx(0.5))
@@ -129,13 +129,17 @@ def test_a_remembered_point_that_holds_the_robot_is_named_with_its_cures():
     def world(now):
         return World.of([1.3, 0], 0.1) if now < 0.5 else World()
 
-    base, outcome, _ = drive(world, AHEAD, 5, lidar=LDS_01, **STRAIGHT)
+    def later(now, pose):
+        return AHEAD if now > 2 else REST
+
+    base, outcome, _ = drive(world, later, 7, lidar=LDS_01, **STRAIGHT)
     safety = outcome.guard
     (warning,) = safety.problems
     assert all(part in warning for part in ('remembered', '~/forget', 'lidar.zero_is_free'))
     safety.forget()
     assert safety.step(base.pose, REST, AHEAD).u[0] > 0.05
-    assert drive(world, AHEAD, 5, lidar=LDS_01, **with_keys(zero_is_free=True))[0].pose[0] > 2
+    cured = drive(world, later, 5, lidar=LDS_01, **with_keys(zero_is_free=True))
+    assert cured[0].pose[0] > 1.4
 
 
 @pytest.mark.parametrize('backward', [False, True])

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 import pytest
+from scenes import limited
 from sensing import LEVEL, REST, Bench, drive, scan
 
 from benchmarks.wheeled.episode import JACKAL
-from cbf_safety_filter import Status, VelocityFilter
+from cbf_safety_filter import KERNEL, Status, VelocityFilter
+from cbf_safety_filter.perception import evidence, records
 from cbf_safety_filter.perception.records import MOST_REMEMBERED
+from cbf_safety_filter.perception.sources import beams, sweep
 from cbf_safety_filter.simulation.lidar import Lidar
 from cbf_safety_filter.simulation.world import World
 
@@ -220,3 +223,37 @@ def test_a_bad_call_raises_and_the_robot_brakes_until_a_good_one():
         with pytest.raises(ValueError, match=r'pose|shape|age|finite'):
             bad()
         assert safety.step(REST, REST, REST).status == Status.STALE_OBSTACLES
+
+
+@pytest.mark.skipif(KERNEL != 'c', reason='there is no compiled kernel')
+@pytest.mark.parametrize('seed', range(40))
+def test_the_kernel_and_python_read_and_remember_alike(seed, monkeypatch):
+    def memory():
+        rng = np.random.default_rng(seed)
+        rules = {'min_returns': int(rng.choice([1, 1, 3])), 'zero_is_free': seed % 5 == 0}
+        rules |= {'min_height': -0.08, 'masked': [0.5, 1.0] if seed % 7 == 0 else []}
+        mount = [*rng.uniform(-0.1, 0.1, 3), rng.choice([0, math.pi]), seed % 3 * 0.02, seed / 7]
+        robot = {} if seed % 4 else {'base': limited(obstacles={}), 'dimension': 3}
+        bench = Bench({**SCAN, **rules, 'mount': list(map(float, mount))}, **robot)
+        count, field = rng.choice([1, 20, 140, 700]), rng.choice([-6.283, 6.283, 4.0])
+        walls, first = np.repeat(rng.uniform(0, 3, count), 9)[:count], rng.normal()
+        for k in range(20):
+            bench.tick((0.01 * k, 0, 0.004 * k), (0.1, 0, 0.04), 0.1)
+            ranges, odd = walls + rng.normal(0, 0.01, count), rng.uniform(size=count) < 0.2
+            ranges[odd] = rng.choice([np.nan, 0, np.inf, -np.inf, 50, 11, 0.5], odd.sum())
+            ranges[: count // 3 * (k > 2)] = np.inf
+            layout = {'angle_min': first, 'angle_increment': field / count}
+            bench.give(scan(ranges=ranges, time_increment=seed % 2 * 0.09 / count, **layout))
+        state = bench.supervisor.sensing.state('it')
+        return (
+            bench.supervisor.sensing.memory.records,
+            state.reach,
+            state.openings,
+            *state.sight.view,
+        )
+
+    ours = memory()
+    for module in beams, sweep, evidence, records:
+        monkeypatch.setattr(module, 'compiled', None)
+    for part, twin in zip(ours, memory(), strict=True):
+        np.testing.assert_allclose(part, twin, atol=1e-9)

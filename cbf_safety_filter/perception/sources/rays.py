@@ -7,7 +7,7 @@ import numpy as np
 
 from ...basics.vectors import Array
 from ...geometry.rotation import Quaternion, turn_between
-from ..reading import DOUBTED, LONE, SOLID, Probe
+from ..reading import DOUBTED, FLANK, LONE, SOLID, Probe
 from ..sectors import SECTORS, marked, sectors_of
 from ..shadows import MOST_LOST
 from ..viewpoint import Viewpoint, flat
@@ -17,6 +17,8 @@ DEGREE = math.tau / COLUMNS
 COLUMN_SECTORS = sectors_of(DEGREE * (np.arange(COLUMNS) + 0.5) - math.pi)
 UNKNOWN_ORIGIN = 0.15
 """Where a sensor's place is only guessed, rays must also pass this far above and below, in m."""
+FACE = 0.06
+"""Echoes that lie within this depth, in m, are from one upright face."""
 _STRIDE = 16.0
 """A ray's key is this many times its column's rank, plus its elevation."""
 
@@ -122,15 +124,30 @@ class Rays:
     def probe(self, coverage: Coverage, points: Array) -> Probe:
         """Each point is judged by the echoes above and below it in the columns on both sides."""
         offsets = self._at.own(points) - self._at.mount.translation
+        probe = self._probe(coverage, offsets)
+        if len(passed := np.flatnonzero(probe.nearest > probe.distance)):
+            beside, ways = np.tile(offsets[passed], (2, 1)), np.angle(flat(offsets[passed]))
+            aside = FLANK * np.exp(1j * np.concatenate([ways + math.pi / 2, ways - math.pi / 2]))
+            beside[:, 0] += aside.real
+            beside[:, 1] += aside.imag
+            flanks = self._probe(coverage, beside)
+            probe.flanked[passed] = (
+                (flanks.dense | (flanks.gap <= FLANK)).reshape(2, -1).all(axis=0)
+            )
+        return probe
+
+    def _probe(self, coverage: Coverage, offsets: Array) -> Probe:
         bearings, elevations, levels = _directions(offsets)
         distance = np.hypot(levels, offsets[:, 2])
         leeway = 1e-4 if self._at.located else -UNKNOWN_ORIGIN / np.maximum(distance, 1e-3)
         column = np.minimum(bearings.astype(int), COLUMNS - 1)
         covered = elevations >= coverage.lowest[column] - leeway
         covered &= elevations <= coverage.highest[column] + leeway
-        zero = np.zeros(len(points))
+        zero = np.zeros(len(offsets))
         if not len(self.columns):
-            return Probe(distance, zero, zero + np.inf, zero + np.inf, zero > 0, covered, zero)
+            return Probe(
+                distance, zero, zero + np.inf, zero + np.inf, zero > 0, zero > 0, covered, zero
+            )
         after = np.searchsorted(self.columns, bearings - 0.5)
         ranks = np.stack([after - 1, after % len(self.columns)]) % len(self.columns)
         off = np.abs((self.columns[ranks] + 0.5 - bearings + 180) % COLUMNS - 180)
@@ -148,6 +165,7 @@ class Rays:
             np.where(enclosed, ranges.max(axis=(0, 1)), np.inf),
             np.where(enclosed, np.maximum(width * DEGREE, height) * distance, np.inf),
             dense,
+            zero > 0,
             covered & ~dense & ~hidden,
             zero,
         )
@@ -162,11 +180,22 @@ class Rays:
             return each, np.empty((0, 3))
         ranks, levels = self.ranks[each], self.levels[each]
         starts = np.flatnonzero(np.diff(ranks, prepend=-1))
-        costs = levels + 0.025 * np.tanh(4 * np.abs(self.offsets[each, 2]))
-        best = each[np.argsort(ranks + np.minimum(costs, 999) / 1000)[starts]]
-        offsets = self.offsets[best]
-        shares = np.minimum.reduceat(levels, starts) / np.maximum(self.levels[best], 1e-9)
-        offsets[:, :2] *= shares[:, None]
+        least = np.minimum.reduceat(levels, starts)
+        behind = levels > np.repeat(least, np.diff(starts, append=len(each))) + FACE
+        best = each[
+            np.argsort(4 * ranks + 2 * behind + np.tanh(np.abs(self.offsets[each, 2])))[starts]
+        ]
+        offsets, columns = self.offsets[best], self.columns[ranks[starts]]
+        offsets[:, :2] *= (least / np.maximum(self.levels[best], 1e-9))[:, None]
+        heights = offsets[:, 2].copy()
+        for side in -1, 1:  # a column that only grazes a thing has few echoes to choose from
+            beside = np.roll(heights, side)
+            is_same = (np.abs(np.roll(columns, side) - columns) == 1) & (
+                np.abs(np.roll(least, side) - least) < FACE
+            )
+            offsets[:, 2] = np.where(
+                is_same & (np.abs(beside) < np.abs(offsets[:, 2])), beside, offsets[:, 2]
+            )
         return ranks[starts], offsets
 
     def places(self, chosen: Array | slice) -> Array:

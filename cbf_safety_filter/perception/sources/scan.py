@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,23 +10,17 @@ import numpy as np
 from ...basics.fields import Choice, FieldError, Flag, Number, Numbers, key
 from ...basics.messages import Scan
 from ...basics.vectors import LARGEST_INPUT, Array
-from ...geometry.points import NO_POINTS
-from ...geometry.rotation import yaw_of
-from ..reading import LONE, SOLID, Reading, outline_of
-from ..sectors import SECTORS, marked, widened
-from ..shadows import MOST_LOST, shadow_edges
-from ..timing import Timing, beam_times
+from ...geometry.rotation import Quaternion
+from ...geometry.transform import Transform
+from ..reading import Outline, Reading
+from ..sectors import SECTORS, marked, sectors_of
+from ..timing import Timing
 from ..viewpoint import Viewpoint, flat
 from .base import Sensor
-from .beams import DEGREES, Beams, Fan, fan_of
+from .beams import Beams, Layout
+from .sweep import DEGREES, MASKED, Rules, swept
 
 MOST_BEAMS = 100_000
-SAME_OBJECT = 0.1
-"""Neighbouring echoes that differ by less than this, in m, keep each other company."""
-GAP = 4
-"""Beams that say nothing leave a direction covered if others, this many sectors off, do."""
-BLUR = 0.01
-"""Orders of the beams that place an echo this alike, in m, are as good as one."""
 
 
 class Learnt(NamedTuple):
@@ -34,22 +28,8 @@ class Learnt(NamedTuple):
 
     timing: Timing
     echoed: Array = np.zeros(DEGREES, bool)
-    """From which directions an echo has come."""
     least_echo: float = math.inf
     longest_echo: float = 0.0
-
-
-class Echoes(NamedTuple):
-    """The beams that met anything, in their order."""
-
-    beams: Array
-    ranges: Array
-    points: Array
-    """In the robot's frame at each one's own time."""
-    outside: Array
-    """Whether it is off the robot's body, and has company, and counts as an obstacle."""
-    solid: Array
-    obstacle: Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,138 +69,58 @@ class ScanSource(Sensor):
         check(message)
         learnt = learnt or Learnt(Timing.given(self.stamped_at, self.beam_order))
         nearest, farthest = self.limits(message.range_min, message.range_max)
-        layout = message.angle_min, message.angle_increment
-        fan = fan_of(len(message.ranges), *layout, tuple(at.mount.rotation))
-        usable = self._unmasked(fan)
-        ranges = np.where(usable, message.ranges.astype(float), -1.0)
-        echoes = self._echoes(ranges, (nearest, farthest), fan, at)
-        silent = ranges >= farthest
-        if self.zero_is_free:
-            silent |= np.isnan(ranges) | (ranges == 0)
-        learnt = _taught(learnt, echoes, fan, at, self.duration(message))
-        has_echoed = learnt.echoed[fan.degrees]
+        frames = np.array([at.mount.table(), at.robot.table()])
+        layout = Layout(message.angle_min, message.angle_increment or 1.0, frames)
+        ranges, duration = self._unmasked(message), self.duration(message)
+        timing = learnt.timing.on_arrival(at.age, duration)
+        rules = Rules(
+            *(nearest, farthest, message.range_max + 1, learnt.longest_echo, self.zero_is_free),
+            *(self.body_padding, self.min_returns),
+            -math.inf if self.min_height is None else self.min_height,
+            math.inf if self.max_height is None else self.max_height,
+        )
+        sweep = swept(ranges, layout, rules, learnt.echoed, timing.possible_times(duration), at)
 
-        points, support, motion, exact = self._placed(echoes, learnt.timing, message, at)
-        guesses = _shadows(echoes, fan, motion, at)
-        if (too_near := np.isneginf(ranges)).any():
-            guesses = np.concatenate([guesses, self.too_near(fan.ways[too_near], nearest, at)])
-
-        # A beam that has echoed before is not masked, so its zero is as good as an infinity.
-        shown = silent & (has_echoed | (np.abs(ranges - message.range_max - 1) > 1e-3))
-        shown[echoes.beams[echoes.outside]] = True
-        mute = has_echoed & usable & ~too_near
-        mute[echoes.beams] = False
-        longest = np.where(widened(marked(fan.sectors[mute]), GAP), learnt.longest_echo, 0.0)
-        longest[widened(marked(fan.sectors[shown]), GAP)] = farthest
-        longest *= fan.spanned * math.hypot(*fan.ways[len(ranges) // 2, :2])
-        longest[fan.sectors[~usable]] = 0
-
-        solid, step = echoes.solid & echoes.outside, abs(message.angle_increment)
-        seen = fan.sectors[echoes.beams[solid]], flat(echoes.points[solid]), echoes.ranges[solid]
-        varied = len(seen[2]) and seen[2].min() < seen[2].max()  # a constant is a code for no echo
-        counts = np.bincount(fan.sectors, 2.0 * silent - 1, SECTORS)
+        solid = sweep.solid[:, 1]
+        least, longest = float(solid.min(initial=math.inf)), float(solid.max(initial=0))
+        timing = timing.compared(at, duration, len(ranges), sweep.solid)
+        learnt = Learnt(
+            timing, sweep.echoed, min(least, learnt.least_echo), max(longest, learnt.longest_echo)
+        )
+        guesses = sweep.shadows
+        if len(too_near := (ranges == -math.inf).nonzero()[0]):
+            guesses = np.concatenate([guesses, self.too_near(layout.ways(too_near), nearest, at)])
+        ends = round(layout.first, 2), round(layout.first + layout.step * (len(ranges) - 1), 2)
+        spanned, level = _span(*ends, tuple(at.mount.rotation))
         return Reading(
-            points,
-            support,
-            Beams(at, layout, echoes[:2], silent & has_echoed, motion).probe,
-            at.reach(longest),
+            sweep.points,
+            sweep.support,
+            Beams(layout, sweep.ranges, sweep.silent, sweep.motion).probe,
+            at.reach(sweep.longest * level),
             self.blind_zone(nearest, learnt.least_echo),
             guesses,
-            quiet=fan.spanned & (counts >= 0),
-            outline=outline_of(*seen, step, marked(fan.sectors[has_echoed & usable])),
-            content=ranges.tobytes() if varied else b'',
-            exact=exact,
+            sweep.quiet & spanned,
+            Outline(sweep.lengths, sweep.places, sweep.covered),
+            ranges.tobytes() if least < longest else b'',  # a constant is a code for no echo
+            sweep.exact,
             learnt=learnt,
         )
 
-    def _unmasked(self, fan: Fan) -> Array:
-        usable, ends = np.ones(len(fan.angles), bool), self.masked or ()
+    def _unmasked(self, scan: Scan) -> Array:
+        ranges, ends = scan.ranges.astype(float), self.masked or ()
         for start, end in zip(ends[::2], ends[1::2], strict=True):
-            usable &= (fan.angles - start) % math.tau > (end - start) % math.tau
-        return usable
-
-    def _echoes(
-        self, ranges: Array, limits: tuple[float, float], fan: Fan, at: Viewpoint
-    ) -> Echoes:
-        beams = np.flatnonzero((ranges >= max(limits[0], 1e-9)) & (ranges < limits[1]))
-        ranges = ranges[beams]
-        points = ranges[:, None] * fan.ways[beams] + at.mount.translation
-        outside = ~at.rig.body.covers(points, self.body_padding)
-        alike, apart = np.abs(ranges[1:] - ranges[:-1]) < SAME_OBJECT, beams[1:] - beams[:-1]
-        joined = np.zeros(len(beams) + 1, bool)
-        joined[1:-1] = alike & (apart <= MOST_LOST + 1)
-        obstacle = outside.copy()
-        if self.min_returns > 1 and len(beams):
-            runs = np.cumsum(np.r_[True, ~(alike & (apart == 1))])
-            obstacle &= np.bincount(runs)[runs] >= self.min_returns
-        if self.min_height is not None:
-            obstacle &= points[:, 2] >= self.min_height
-        if self.max_height is not None:
-            obstacle &= points[:, 2] <= self.max_height
-        return Echoes(beams, ranges, points, outside, joined[1:] | joined[:-1], obstacle)
-
-    def _placed(
-        self, echoes: Echoes, timing: Timing, scan: Scan, at: Viewpoint
-    ) -> tuple[Array, Array, tuple[Array, Array] | None, bool]:
-        """The obstacles, their support, the beams' likeliest motion, and whether that is sure."""
-        beams, own = echoes.beams[echoes.obstacle], echoes.points[echoes.obstacle]
-        places, heights = flat(own), own[:, 2]
-        support = np.where(echoes.solid[echoes.obstacle], SOLID, LONE)
-        if not at.path:
-            return at.placed(places, heights), support, None, True
-        count, sweep, (best, *others) = len(scan.ranges), self.duration(scan), timing.possible
-        shares = np.arange(count) / max(count - 1, 1)
-        shifts, turns = motion = at.path.at(beam_times(best, shares, sweep))
-        parts, chosen = [shifts[beams] + turns[beams] * places], [np.arange(len(beams))]
-        near, exact = np.flatnonzero(np.abs(places) < at.rig.horizon), True
-        for order in others:
-            shift, turn = at.path.at(beam_times(order, shares[beams[near]], sweep))
-            copies = shift + turn * places[near]
-            wanted = np.abs(copies - parts[0][near]) > BLUR
-            if wanted.any():
-                exact = False
-                wanted &= ~at.rig.body.covers(np.c_[copies.real, copies.imag], self.body_padding)
-                parts.append(copies[wanted])
-                chosen.append(near[wanted])
-        each = np.concatenate(chosen)
-        return at.placed(np.concatenate(parts), heights[each]), support[each], motion, exact
+            angles = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
+            ranges[(angles - start) % math.tau <= (end - start) % math.tau] = MASKED
+        return ranges
 
 
-def _taught(learnt: Learnt, echoes: Echoes, fan: Fan, at: Viewpoint, sweep: float) -> Learnt:
-    """Lone echoes teach nothing, as they may be strays."""
-    solid, timing = echoes.solid & echoes.outside, learnt.timing
-    beams, ranges, echoed = echoes.beams[solid], echoes.ranges[solid], learnt.echoed.copy()
-    echoed[fan.degrees[beams]] = True
-    if sweep:
-        timing = timing.on_arrival(at.age, sweep)
-    if at.path:
-        shares, places = beams / max(len(fan.angles) - 1, 1), flat(echoes.points[solid])
-        timing = timing.compared(at, ranges, partial(_in_world, at, sweep, shares, places))
-    least, longest = ranges.min(initial=learnt.least_echo), ranges.max(initial=learnt.longest_echo)
-    return Learnt(timing, echoed, float(least), float(longest))
-
-
-def _in_world(
-    at: Viewpoint, sweep: float, shares: Array, places: Array, order: int, chosen: Array
-) -> Array:
-    assert at.path
-    shift, turn = at.path.at(beam_times(order, shares[chosen], sweep))
-    heading = np.exp(1j * yaw_of(at.robot.rotation))
-    return np.asarray(
-        complex(*at.robot.translation[:2]) + heading * (shift + turn * places[chosen])
-    )
-
-
-def _shadows(echoes: Echoes, fan: Fan, motion: tuple[Array, Array] | None, at: Viewpoint) -> Array:
-    edges, ranges = shadow_edges(
-        echoes.beams, echoes.ranges, echoes.obstacle, at.rig
-    )
-    if not len(edges):
-        return NO_POINTS
-    beams = echoes.beams[edges]
-    points = ranges[:, None] * fan.ways[beams] + at.mount.translation
-    places = motion[0][beams] + motion[1][beams] * flat(points) if motion else flat(points)
-    return at.placed(places, points[:, 2])
+@lru_cache(maxsize=64)
+def _span(first: float, last: float, turn: Quaternion) -> tuple[Array, Array]:
+    """Which sectors a fan spans, and for each the share of a range that lies level, or zero."""
+    angles = np.linspace(first, last, 4 * SECTORS + 1)
+    ways = flat(np.c_[np.cos(angles), np.sin(angles)] @ Transform(rotation=turn).axes()[:2])
+    spanned = marked(sectors_of(np.angle(ways)))
+    return spanned, spanned * abs(ways[2 * SECTORS])
 
 
 def check(scan: Scan) -> None:

@@ -131,6 +131,7 @@ def _probe(at: Viewpoint, heading: float, width: float, echo: float | None, poin
         np.where(heard, echo or 0.0, np.inf),
         np.where(heard, 0.0, np.inf),
         heard,
+        heard,
         inside & ~heard,
         np.abs(offsets[:, 2]),
     )

@@ -1,0 +1,187 @@
+/* The binding of the readers of scans and of the rule of evidence. */
+#include "binding.h"
+
+#include "beams.h"
+#include "evidence.h"
+#include "sweep.h"
+
+#define ANY -1
+#define MOST_ARRAYS 16
+
+/* Takes a call's arguments in turn, and collects its results. Once `failed`, all gives NULL. */
+typedef struct {
+    PyObject *const *next;
+    PyObject *results[MOST_ARRAYS];
+    int count, failed;
+} call;
+
+static call begin(PyObject *const *args, Py_ssize_t given, Py_ssize_t expected)
+{
+    return (call){args, .failed = !check_call(given, expected)};
+}
+
+/* The data of the next argument, which has `*rows` rows of `width` elements. It sets ANY rows. */
+static void *take(call *c, int type, npy_intp *rows, npy_intp width)
+{
+    if (c->failed) return NULL;
+    PyArrayObject *array = (PyArrayObject *)*c->next++;
+    if (PyArray_CheckExact(array) && PyArray_TYPE(array) == type && PyArray_ISCARRAY_RO(array) && PyArray_NDIM(array)) {
+        if (*rows == ANY) *rows = PyArray_DIM(array, 0);
+        if (PyArray_SIZE(array) == *rows * width) return PyArray_DATA(array);
+    }
+    c->failed = 1;
+    return mismatch();
+}
+
+static void *take_fixed(call *c, int type, npy_intp size) { return take(c, type, &size, 1); }
+
+static void *take_or_none(call *c, int type, npy_intp *rows, npy_intp width)
+{
+    if (c->failed || *c->next != Py_None) return take(c, type, rows, width);
+    c->next++;
+    return NULL;
+}
+
+static const cbf_frame *take_frames(call *c) { return take(c, NPY_DOUBLE, &(npy_intp){2}, DOUBLES(cbf_frame)); }
+
+static void give_object(call *c, PyObject *object)
+{
+    c->failed |= !object;
+    c->results[c->count++] = object;
+}
+
+/* A further result: an array, with one axis if `width` is zero, and a copy of `values` unless NULL. */
+static void *give(call *c, int type, npy_intp rows, npy_intp width, const void *values)
+{
+    npy_intp shape[] = {rows, width};
+    PyArrayObject *array = c->failed ? NULL : (PyArrayObject *)PyArray_SimpleNew(width ? 2 : 1, shape, type);
+    give_object(c, (PyObject *)array);
+    if (array && values) memcpy(PyArray_DATA(array), values, PyArray_NBYTES(array));
+    return array ? PyArray_DATA(array) : NULL;
+}
+
+static void require(call *c, int holds)
+{
+    if (!c->failed && !holds) c->failed = !mismatch();
+}
+
+/* Cuts a result down to its first rows. A negative number stands for a lack of memory. */
+static void shorten(call *c, int result, npy_intp rows)
+{
+    if (!c->failed && rows < 0) c->failed = !PyErr_NoMemory();
+    if (c->failed) return;
+    Py_SETREF(c->results[result], PySequence_GetSlice(c->results[result], 0, rows));
+    c->failed = !c->results[result];
+}
+
+/* The only result, or a tuple of them. */
+static PyObject *end(call *c)
+{
+    if (!c->failed && c->count == 1) return c->results[0];
+    PyObject *all = c->failed ? NULL : PyTuple_New(c->count);
+    for (int i = 0; i < c->count; i++)
+        if (all) PyTuple_SET_ITEM(all, i, c->results[i]);
+        else Py_XDECREF(c->results[i]);
+    return all;
+}
+
+static const int probe_types[] = {NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_BOOL, NPY_BOOL, NPY_BOOL, NPY_DOUBLE};
+
+static cbf_probe probe_of(void **p) { return (cbf_probe){p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]}; }
+
+/* (facts, frames, vertices, ranges, echoed, times, the three parts of a path) -> a Sweep's fields. */
+PyObject *sweep(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    static const vec2 zeros[SECTORS];
+    call c = begin(args, count, 9);
+    cbf_scan s = {take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_sweep_facts)), .count = ANY, .orders = ANY, .knots = ANY};
+    s.sensor = take_frames(&c);
+    require(&c, !c.failed && read_outline(*c.next++, s.facts->radius, &s.body));
+    s.ranges = take(&c, NPY_DOUBLE, &s.count, 1);
+    const flag *echoed = take_fixed(&c, NPY_BOOL, CBF_DEGREES);
+    s.times = take(&c, NPY_DOUBLE, &s.orders, 2);
+    s.knot_times = take_or_none(&c, NPY_DOUBLE, &s.knots, 1);
+    s.knot_places = take_or_none(&c, NPY_CDOUBLE, &s.knots, 1);
+    s.knot_yaws = take_or_none(&c, NPY_DOUBLE, &s.knots, 1);
+    if (!s.knot_times) s.knots = 0;
+    require(&c, s.count > 0 && s.orders > 0 && (!s.knot_times || (s.knots > 1 && s.knot_places && s.knot_yaws)));
+    if (c.failed) return NULL;
+    s.robot = s.sensor + 1;
+
+    npy_intp most = s.count * (s.knots ? s.orders : 1);
+    cbf_sweep out = {0};
+    out.points = give(&c, NPY_DOUBLE, most, 4, NULL);
+    out.support = give(&c, NPY_INTP, most, 0, NULL);
+    out.shadows = give(&c, NPY_DOUBLE, s.count * (npy_intp)s.facts->most_lining, 4, NULL);
+    out.ranges = give(&c, NPY_DOUBLE, s.count, 0, NULL);
+    out.silent = give(&c, NPY_BOOL, s.count, 0, NULL);
+    if (s.knots) out.motion = give(&c, NPY_CDOUBLE, s.count, 2, NULL);
+    else give_object(&c, Py_NewRef(Py_None));
+    out.solid = give(&c, NPY_DOUBLE, s.count, 4, NULL);
+    out.echoed = give(&c, NPY_BOOL, CBF_DEGREES, 0, echoed);
+    out.longest = give(&c, NPY_DOUBLE, SECTORS, 0, zeros);
+    out.quiet = give(&c, NPY_BOOL, SECTORS, 0, zeros);
+    out.lengths = give(&c, NPY_DOUBLE, SECTORS, 0, zeros);
+    out.places = give(&c, NPY_CDOUBLE, SECTORS, 0, zeros);
+    out.covered = give(&c, NPY_BOOL, SECTORS, 0, zeros);
+    int done = !c.failed && cbf_sweep_scan(&s, &out);
+    shorten(&c, 0, done ? out.point_count : -1);
+    shorten(&c, 1, out.point_count);
+    shorten(&c, 2, out.shadow_count);
+    shorten(&c, 6, out.solid_count);
+    give_object(&c, PyBool_FromLong(out.exact));
+    return end(&c);
+}
+
+/* (facts, frames, ranges, silent, motion, points) -> a Probe's fields. */
+PyObject *probe_beams(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    call c = begin(args, count, 6);
+    cbf_beams b = {take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_beam_facts)), .count = ANY};
+    b.sensor = take_frames(&c);
+    b.ranges = take(&c, NPY_DOUBLE, &b.count, 1);
+    b.silent = take(&c, NPY_BOOL, &b.count, 1);
+    b.motion = take_or_none(&c, NPY_CDOUBLE, &b.count, 2);
+    require(&c, b.count > 0 && is_ready(args[5], 2) && DIM(args[5], 1) >= 3);
+    if (c.failed) return NULL;
+    b.robot = b.sensor + 1;
+    void *fields[8];
+    for (int i = 0; i < 8; i++) fields[i] = give(&c, probe_types[i], DIM(args[5], 0), 0, NULL);
+    cbf_probe probe = probe_of(fields);
+    if (!c.failed && !cbf_probe_beams(&b, DATA(args[5]), DIM(args[5], 0), DIM(args[5], 1), &probe)) shorten(&c, 0, -1);
+    return end(&c);
+}
+
+/* (facts, records) -> those that are worth keeping. */
+PyObject *sift(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    call c = begin(args, count, 2);
+    npy_intp rows = ANY;
+    const cbf_sift_facts *facts = take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_sift_facts));
+    const cbf_record *records = take(&c, NPY_DOUBLE, &rows, DOUBLES(cbf_record));
+    cbf_record *kept = give(&c, NPY_DOUBLE, rows, DOUBLES(cbf_record), NULL);
+    if (!c.failed) shorten(&c, 0, cbf_sift(facts, records, rows, kept));
+    return end(&c);
+}
+
+/* (facts, records, a Probe's fields, points, support, quiet, openings) -> records and openings. */
+PyObject *revise(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    call c = begin(args, count, 14);
+    npy_intp rows = ANY;
+    cbf_reading reading = {take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_evidence_facts)), .count = ANY};
+    const cbf_record *before = take(&c, NPY_DOUBLE, &rows, DOUBLES(cbf_record));
+    void *fields[8];
+    for (int i = 0; i < 8; i++) fields[i] = take(&c, probe_types[i], &rows, 1);
+    reading.probe = probe_of(fields);
+    reading.points = take(&c, NPY_DOUBLE, &reading.count, 4);
+    reading.support = take(&c, NPY_INTP, &reading.count, 1);
+    reading.quiet = take_or_none(&c, NPY_BOOL, &(npy_intp){SECTORS}, 1);
+    const vec2 *were_open = take_fixed(&c, NPY_CDOUBLE, SECTORS);
+    cbf_record *records = give(&c, NPY_DOUBLE, rows + reading.count, DOUBLES(cbf_record), NULL);
+    vec2 *openings = give(&c, NPY_CDOUBLE, SECTORS, 0, were_open);
+    if (c.failed) return end(&c);
+    memcpy(records, before, rows * sizeof *records);
+    shorten(&c, 0, cbf_revise(&reading, records, rows, openings));
+    return end(&c);
+}
