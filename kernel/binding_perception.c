@@ -152,15 +152,17 @@ PyObject *probe_beams(PyObject *self, PyObject *const *args, Py_ssize_t count)
     return end(&c);
 }
 
-/* (facts, records) -> those that are worth keeping. */
+/* (facts, vertices, records) -> those that are worth keeping. */
 PyObject *sift(PyObject *self, PyObject *const *args, Py_ssize_t count)
 {
-    call c = begin(args, count, 2);
+    call c = begin(args, count, 3);
     npy_intp rows = ANY;
     const cbf_sift_facts *facts = take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_sift_facts));
+    cbf_outline body;
+    require(&c, !c.failed && read_outline(*c.next++, facts->body_radius, &body));
     const cbf_record *records = take(&c, NPY_DOUBLE, &rows, DOUBLES(cbf_record));
     cbf_record *kept = give(&c, NPY_DOUBLE, rows, DOUBLES(cbf_record), NULL);
-    if (!c.failed) shorten(&c, 0, cbf_sift(facts, records, rows, kept));
+    if (!c.failed) shorten(&c, 0, cbf_sift(facts, &body, records, rows, kept));
     return end(&c);
 }
 

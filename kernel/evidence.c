@@ -9,7 +9,8 @@ INLINE uint64_t cell_of(double x, double grain)
     return fabs(x * (1 / grain)) < 1e18 ? (uint64_t)(int64_t)floor(x * (1 / grain)) & 0xfffff : 0;
 }
 
-WIDE ptrdiff_t cbf_sift(const cbf_sift_facts *f, const cbf_record *records, ptrdiff_t count, cbf_record *kept)
+WIDE ptrdiff_t cbf_sift(const cbf_sift_facts *f, const cbf_outline *body, const cbf_record *records, ptrdiff_t count,
+                        cbf_record *kept)
 {
     int bits = 4;
     while ((ptrdiff_t)1 << bits < 2 * count) bits++;
@@ -18,7 +19,9 @@ WIDE ptrdiff_t cbf_sift(const cbf_sift_facts *f, const cbf_record *records, ptrd
     ptrdiff_t n = 0;
     for (const cbf_record *r = records; r < records + count; r++) {
         if (r->source != f->source || r->kind == GUESSED) continue;
-        if (!(level_length(plus3(r->at, -1, (vec3){f->x, f->y})) - r->radius <= f->radius)) continue;
+        if (!(level_length(plus3(r->at, -1, f->robot.origin)) - r->radius <= f->radius)) continue;
+        vec3 own = into(&f->robot, r->at);
+        if (outline_covers(body, (vec2){own.x, own.y}, -f->depth)) continue;
         uint64_t key = 1 + (cell_of(r->at.x, f->grain) << 41 | cell_of(r->at.y, f->grain) << 21 |
                             cell_of(r->at.z, f->grain) << 1 | (r->confirmed > 0));
         uint64_t slot = key * 0x9e3779b97f4a7c15 >> (64 - bits);

@@ -12,7 +12,8 @@ typedef struct {
 } cbf_record;
 
 typedef struct {
-    double source, x, y, radius, grain;
+    double source, radius, grain, depth, body_radius;
+    cbf_frame robot;
 } cbf_sift_facts;
 
 typedef struct {
@@ -31,7 +32,8 @@ typedef struct {
 } cbf_reading;
 
 /* Copies the records that are worth keeping, and returns their number, or -1 if there is no memory. */
-ptrdiff_t cbf_sift(const cbf_sift_facts *facts, const cbf_record *records, ptrdiff_t count, cbf_record *kept);
+ptrdiff_t cbf_sift(const cbf_sift_facts *facts, const cbf_outline *body, const cbf_record *records, ptrdiff_t count,
+                   cbf_record *kept);
 
 /* Revises the records, which have room for the reading's after them, and the openings. Returns
  * the new number of records, or -1 if there is no memory. */

@@ -51,4 +51,10 @@ INLINE double outline_distance(const cbf_outline *body, vec2 p, vec2 *normal)
     return distance - body->radius;
 }
 
+INLINE int outline_covers(const cbf_outline *body, vec2 p, double padding)
+{
+    double limit = body->reach + padding;
+    return dot2(p, p) <= limit * fabs(limit) && outline_distance(body, p, NULL) <= padding;
+}
+
 #endif

@@ -17,11 +17,7 @@ typedef struct {
     ptrdiff_t *echoes, count; /* the beams that met anything */
 } work;
 
-INLINE int on_body(const cbf_scan *scan, vec2 p)
-{
-    double limit = scan->body.reach + scan->facts->padding;
-    return dot2(p, p) <= limit * limit && outline_distance(&scan->body, p, NULL) <= scan->facts->padding;
-}
+INLINE int on_body(const cbf_scan *scan, vec2 p) { return outline_covers(&scan->body, p, scan->facts->padding); }
 
 WIDE static void find_echoes(work *w)
 {

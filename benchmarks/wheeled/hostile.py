@@ -26,8 +26,12 @@ from .scenarios import barn_run, free_start, random_robot, reckless
 
 DURATION = 8.0
 RING = 'a ring of 12 sonars'
-SHARES = {**dict.fromkeys(LIDARS, 0.17), **dict.fromkeys(CLOUDS, 0.04), RING: 0.03}
-"""Of the episodes. Clouds and sonars take several times as long to simulate."""
+SHARES = dict(
+    zip(
+        [*LIDARS, *CLOUDS, RING], [0.24, 0.24, 0.24, 0.05, 0.1, 0.03, 0.03, 0.03, 0.04], strict=True
+    )
+)
+"""Of the episodes. The fast lidars, the clouds and the sonars take far longer to simulate."""
 MOST_DROPOUTS, MOST_STRAYS, MOST_DRIFT = 0.25, 0.001, 0.02
 
 

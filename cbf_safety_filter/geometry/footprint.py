@@ -38,7 +38,9 @@ class Footprint:
 
     def covers(self, points: Array, padding: float) -> Array:
         """Which points lie inside the outline, grown by `padding`."""
-        covered = points[:, 0] ** 2 + points[:, 1] ** 2 <= (self.reach + padding) ** 2
+        covered = points[:, 0] ** 2 + points[:, 1] ** 2 <= abs(self.reach + padding) * (
+            self.reach + padding
+        )
         if len(self.vertices) > 1 and covered.any():
             covered[covered] = self.distance(points[covered])[0] <= padding
         return np.asarray(covered)

@@ -24,8 +24,6 @@ from .scene import GUESSED, SEEN
 from .sources import Sensor, Source
 from .viewpoint import Viewpoint
 
-BEYOND_HORIZON = 2.0
-"""Points are remembered this much further out than they can act, in m."""
 LONGEST_STEP = 0.25
 """No one reading counts for more than this, in s."""
 
@@ -37,7 +35,7 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     """
     state = memory.sensors.get(number, SensorState())
     reading = sensor.read(message, at, state.learnt)
-    own = worth_keeping(memory.records, number, at.sensor, at.rig.horizon + BEYOND_HORIZON)
+    own = worth_keeping(memory.records, number, at)
 
     sight, repeats = state.sight.after(reading, at, own), state.repeats.after(reading, at)
     if sight.is_blank or repeats.is_frozen:

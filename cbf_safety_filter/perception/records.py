@@ -3,11 +3,14 @@
 kernel/evidence.h has the same columns.
 """
 
+from itertools import chain
+
 import numpy as np
 
 from ..basics.kernel import compiled
-from ..basics.vectors import Array, Vector
+from ..basics.vectors import Array
 from .scene import GUESSED
+from .viewpoint import Viewpoint
 
 KIND = 4
 """One of the scene's kinds, or UNHEEDED."""
@@ -27,6 +30,10 @@ IS_DROP = 12
 UNHEEDED = -1
 """A lone echo that waits to be repeated."""
 
+BEYOND_HORIZON = 2.0
+"""Points are remembered this much further out than they can act, in m."""
+UNDER_ROBOT = 0.03
+"""Nothing is where the robot itself is, this far inside its outline, in m."""
 GRAIN = 0.01
 """Of the remembered points in a cube this wide, in m, the oldest stands for all."""
 MOST_REMEMBERED = 4000
@@ -40,13 +47,16 @@ def records_of(points: Array, kind: int) -> Array:
     return records
 
 
-def worth_keeping(records: Array, number: int, center: Vector, radius: float) -> Array:
-    """Those of a source within `radius` of (x, y), less its guesses and all that add nothing."""
-    x, y = center[:2]
+def worth_keeping(records: Array, number: int, at: Viewpoint) -> Array:
+    """Those of a source that may yet matter, less its guesses and all that add nothing."""
+    (x, y, _), body, radius = at.robot.translation, at.rig.body, at.rig.horizon + BEYOND_HORIZON
+    depth = UNDER_ROBOT if at.rig.dimension == 2 else 2 * body.reach + 1
     if compiled:
-        records = compiled.sift(np.array([number, x, y, radius, GRAIN]), records)
+        facts = np.array([number, radius, GRAIN, depth, body.radius, *chain(*at.robot.table())])
+        records = compiled.sift(facts, body.vertices, records)
     else:
         near = np.hypot(records[:, 0] - x, records[:, 1] - y) - records[:, 3] <= radius
+        near &= ~body.covers(at.own(records), -depth)
         records = records[near & (records[:, SOURCE] == number) & (records[:, KIND] != GUESSED)]
         cells = np.floor(records[:, :3] * (1 / GRAIN)).astype(np.int64) & (2**20 - 1)
         keys = cells @ (2**41, 2**21, 2) + (records[:, CONFIRMED] > 0)

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from sensing import REST, drive, gap, room, spoilt
 
-from cbf_safety_filter import Status
+from benchmarks.wheeled.episode import JACKAL
+from cbf_safety_filter import Status, VelocityFilter
+from cbf_safety_filter.geometry.transform import Transform
 from cbf_safety_filter.simulation.catalogue import (
     CLOUDS,
     GAZEBO_CAMERA,
@@ -18,7 +20,9 @@ from cbf_safety_filter.simulation.catalogue import (
     REALSENSE_D435,
     RPLIDAR_A1,
 )
+from cbf_safety_filter.simulation.clouds import Lidar3d
 from cbf_safety_filter.simulation.lidar import Lidar
+from cbf_safety_filter.simulation.trail import Trail
 from cbf_safety_filter.simulation.world import World, posts
 
 SENSORS = {**LIDARS, **CLOUDS}
@@ -193,3 +197,31 @@ def test_a_healthy_sensor_drives_out_of_a_room_into_an_empty_yard(name):
     world = room(size=1.0)._replace(walls=room(size=1.0).walls[1:])
     base, outcome, _ = drive(world, (1, 0, 0), 6, lidar=sensor)
     assert (base.pose[0] > 5.4, outcome.guard.problems) == (True, [])
+
+
+def test_a_cloud_casts_shadows_so_a_blind_corner_is_rounded_slowly():
+    post = 1.5 * math.sin(3.5), 1.5 - 1.5 * math.cos(3.5)
+    world, lidar = (
+        World.of([[0, 1.5], post], np.array([1.15, 0.05])),
+        Lidar3d(points=8 * 720, rings=8),
+    )
+    base, outcome, _ = drive(world, (1.5, 0, 1), 9, lidar=lidar, max_decel=0.4, **STRAIGHT)
+    assert (gap(world, outcome) > 0.02, math.dist(base.pose[:2], post) < 0.4) == (True, True)
+
+
+@pytest.mark.parametrize('camera', [REALSENSE_D435, GAZEBO_CAMERA])
+def test_a_cloud_in_the_world_gives_what_it_gives_in_its_sensor_s_frame(camera):
+    robot = {**JACKAL, 'sources': {'it': camera.source}}
+    own, placed, rng = (
+        *(VelocityFilter.from_dict(robot) for _ in range(2)),
+        np.random.default_rng(0),
+    )
+    for k in range(30):
+        pose, world = (0.02 * k - 1, 2.0, -1.0), room(posts([0, 0.8 + 0.1 * k], 0.1))
+        points = camera.measure(world, Trail(pose), 0, rng).fields['points']
+        points = points[np.isfinite(points).all(axis=1)]
+        own.set_cloud('it', points)
+        frame = Transform.planar(*pose).after(Transform.from_angles(camera.mount))
+        placed.set_cloud('it', frame.points(points), in_world=True)
+        a, b = (each.step(pose, REST, (0.5, 0, 0)) for each in (own, placed))
+        assert (a.min_clearance, *a.u) == pytest.approx((b.min_clearance, *b.u), abs=1e-3)

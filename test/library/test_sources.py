@@ -143,6 +143,18 @@ def test_a_map_never_goes_stale_and_sets_no_blind_speed(value, settings, blocks)
     assert (output.result.min_clearance == pytest.approx(0.78, abs=0.012)) == blocks
 
 
+@pytest.mark.parametrize(
+    ('value', 'settings', 'warns'),
+    [(100, {}, False), (-1, {}, True), (-1, {'unknown_is_free': False}, False)],
+)
+def test_a_map_whose_walls_are_unknown_cells_is_warned_of(value, settings, warns):
+    bench = Bench({'type': 'map', **settings})
+    bench.give(grid(value=value))
+    assert ['it.unknown_is_free' in each.text for each in bench.supervisor.problems()] == [
+        True
+    ] * warns
+
+
 def test_only_the_near_part_of_a_large_map_is_looked_at():
     counts = []
     for size in 400, 4000:

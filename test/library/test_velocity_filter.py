@@ -162,6 +162,14 @@ def test_after_an_emergency_stop_it_resumes_with_a_ramp(delay):
     assert results[-1].status == Status.NOMINAL
 
 
+@pytest.mark.parametrize('accel', [0.1, 0.5, 3.0])
+def test_a_base_with_a_deadband_gets_moving(accel):
+    base = KinematicBase({**JACKAL, 'max_accel': 3.0}, REST, deadband=0.25)
+    assert drive(NOTHING, (0.4, 0, 0), 6, base=base, max_accel=accel)[0].twist[0] == pytest.approx(
+        0.4
+    )
+
+
 def test_a_twist_left_at_zero_is_no_emergency_stop():
     safety, x = VelocityFilter.from_dict(BLIND), 0.0
     for _ in range(60):

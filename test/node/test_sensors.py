@@ -1,5 +1,6 @@
 """Each kind of source, from a real publisher."""
 
+import math
 from array import array
 
 import numpy as np
@@ -8,6 +9,8 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rig import wait
 from sensor_msgs.msg import PointCloud2, PointField, Range
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
 
 from cbf_safety_filter import Status
 from cbf_safety_filter.ros.topic import LATCHED
@@ -111,3 +114,25 @@ def test_large_clouds_arrive_or_else_their_loss_is_reported(world, reliability):
         return any('is losing messages' in each.status[0].message for each in rig.diagnostics)
 
     assert wait(lambda: arrive() or (reliability == 'BEST_EFFORT' and reported()))
+
+
+def test_a_remembered_point_is_drawn_and_named_and_can_be_forgotten(world):
+    world.wheeled_filter(sources={'it': {'type': 'range', 'mount': LEVEL}}, steer=False)
+    rig, drawn, readings = world.wheeled_rig(wall=WALL), set(), [wall_range]
+    rig.node.create_subscription(
+        MarkerArray,
+        'cbf_safety_filter/markers',
+        lambda message: drawn.update(each.ns for each in message.markers if each.points),
+        10,
+    )
+    feed(rig, lambda rig: readings[-1](rig))
+    rig.command = 0.4, 0
+    rig.wait_until_held()
+    readings.append(lambda rig: Range(field_of_view=0.3, max_range=4.0, range=math.nan))
+    rig.next_diagnostic('held by a remembered point')
+    wait(lambda: {'seen_points', 'remembered_points'} <= drawn)
+    forget = rig.node.create_client(Trigger, 'cbf_safety_filter/forget')
+    assert forget.wait_for_service(20)
+    answer = forget.call_async(Trigger.Request())
+    assert wait(answer.result).success
+    wait(lambda: rig.gap < 0)

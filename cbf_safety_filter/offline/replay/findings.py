@@ -65,7 +65,8 @@ def _line(run: Sequence[Moment], origin: float) -> str:
     change, (x, y) = min(max(moment.change for moment in run), 1), run[0].position[:2]
     least = min(moment.clearance for moment in run)
     where = f'({x:.2f}, {y:.2f})'
-    return f'{when}  up to {change:.0%} off at {where}; the least clearance is {least:.2f} m'
+    why = ', for remembered points' * (2 * sum(moment.remembered for moment in run) > len(run))
+    return f'{when}  up to {change:.0%} off at {where}{why}; the least clearance is {least:.2f} m'
 
 
 def _why(moment: Moment) -> str:

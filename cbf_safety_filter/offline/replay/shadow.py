@@ -12,6 +12,10 @@ from ...basics.messages import Command, Odometry
 from ...basics.status import Status
 from ...basics.vectors import ZERO, Vector
 from ...config import Config
+from ...geometry.points import NO_POINTS
+from ...perception.records import KIND
+from ...perception.records import SOURCE as NUMBER
+from ...perception.scene import SEEN
 from ...perception.sources import Sensor
 from ...robots import make_robot
 from ...robots.wheeled.motion import WheeledMotion
@@ -40,6 +44,9 @@ class Moment(NamedTuple):
     change: float
     """The share of that which the obstacles took away."""
     clearance: float
+    """From what is configured or was just seen, and not from what is only remembered."""
+    remembered: bool
+    """Whether a remembered point is among what acts."""
     fault: str
 
 
@@ -55,6 +62,8 @@ class Shadow:
             Supervisor(make_robot(each, in_shadow=True), self._tree) for each in (config, bare)
         )
         self._stepped = self._start = -math.inf
+        self._gaps: dict[str, float] = {}
+        """For each sensor, how near its latest echoes were when they were measured."""
         self.moments: list[Moment] = []
         self.problems: dict[str, str] = {}
         self.survey = Survey(self._guarded)
@@ -109,10 +118,16 @@ class Shadow:
         sensing, source = self._guarded.sensing, self.config.sources[name]
         time, rig = sensing.feeds[name].time, self._guarded.robot.rig
         at = sensing.placer.viewpoint(now, time, source, message, rig)
-        self.survey.note_view(name, message, at.mount)
-        points = sensing.scene.points[sensing.scene.kinds == 0, :2]
-        points = points[np.hypot(*(points - at.robot.translation[:2]).T) < SHOWN]
-        self.seen[name].update((np.round(points / GRAIN) @ (1, 1j)).tolist())
+        records = sensing.memory.records
+        records = records[records[:, NUMBER] == list(self.config.sources).index(name)]
+        if name in self.survey.lidars and (learnt := sensing.state(name).learnt):
+            self.survey.lidars[name].note(message, at, learnt, records)
+        points = records[records[:, KIND] == SEEN, :4]
+        ranges = np.linalg.norm((own := at.own(points))[:, : rig.dimension], axis=1)
+        gaps = rig.body.distance(own)[0] if rig.dimension == 2 else ranges - rig.body.radius
+        self._gaps[name] = float((gaps - points[:, 3]).min(initial=math.inf))
+        shown = sensing.placer.place.points(points[ranges < SHOWN])[:, :2]
+        self.seen[name].update((np.round(shown / GRAIN) @ (1, 1j)).tolist())
 
     def _step(self, now: float) -> None:
         self._stepped = now
@@ -141,4 +156,9 @@ class Shadow:
             self.problems.setdefault(fault, output.fault.text)
         known = self._guarded.robot.motion.known
         position = result.position.tolist() if known else (math.nan,) * 3
-        return Moment(now, position, size, change, result.min_clearance, fault)
+        clearance, remembered = min(self._gaps.values(), default=math.inf), False
+        if change:
+            robot, scene = self._guarded.robot, self._guarded.scene(now)
+            remembered = bool(scene.remembered_at(robot.holding(result)))
+            clearance = min(clearance, robot.idle(scene._replace(points=NO_POINTS)).min_clearance)
+        return Moment(now, position, size, change, clearance, remembered, fault)

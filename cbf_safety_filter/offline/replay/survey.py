@@ -5,31 +5,32 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...basics.messages import Command, Odometry, Scan
+from ...basics.messages import Command, Odometry
 from ...basics.vectors import Array
-from ...geometry.transform import Transform
+from ...perception.sources import ScanSource
 from ...supervisor import Supervisor
 from ...supervisor.feed import MISMATCH
+from .lidar_survey import LidarSurvey
 
 TICK = 0.01
 LONGEST_DELAY = 1.0
 WINDOW = 0.2
 """Accelerations are averaged over this long, in s."""
-NEAR = 0.3
-BEARINGS = 180
-"""The robot's body is looked for within NEAR of its footprint, in m, in this many directions."""
 
 
 class Survey:
     """`lines` gives the findings as YAML with comments."""
 
     def __init__(self, supervisor: Supervisor) -> None:
-        self._config, self._body = supervisor.config, supervisor.robot.body
+        self._config = supervisor.config
         self._arrivals: dict[str, list[tuple[float, float]]] = defaultdict(list)
         self._twists: list[tuple[float, ...]] = []
         self._commands: list[tuple[float, ...]] = []
-        self._near: dict[str, list[Array]] = defaultdict(list)
-        self._own: dict[str, list[int]] = defaultdict(list)
+        self.lidars = {
+            name: LidarSurvey(name, source)
+            for name, source in self._config.sources.items()
+            if isinstance(source, ScanSource)
+        }
 
     def note_arrival(self, name: str, now: float, stamp: float) -> None:
         """Take any input's message."""
@@ -45,28 +46,10 @@ class Survey:
         self.note_arrival('commands', now, command.stamp)
         self._commands.append((now, *command.linear[:2], command.angular[2]))
 
-    def note_view(self, name: str, scan: object, mount: Transform) -> None:
-        """Note a scan's nearest return just outside the footprint, in each direction."""
-        padding = getattr(self._config.sources[name], 'body_padding', 0.0)
-        if not isinstance(scan, Scan):
-            return
-        beams = np.flatnonzero(
-            (scan.ranges > max(scan.range_min, 0)) & (scan.ranges < self._body.reach * 2 + NEAR)
-        )
-        angles = scan.angle_min + scan.angle_increment * beams
-        points = mount.points(
-            scan.ranges[beams, None] * np.c_[np.cos(angles), np.sin(angles), 0 * angles]
-        )
-        gaps, nearest = self._body.distance(points)[0], np.full(BEARINGS, np.inf)
-        outside = (gaps > padding) & (gaps < NEAR)
-        bearings = np.arctan2(points[outside, 1], points[outside, 0]) * BEARINGS / (2 * np.pi)
-        np.minimum.at(nearest, np.floor(bearings).astype(int) % BEARINGS, gaps[outside])
-        self._near[name].append(nearest)
-        self._own[name].append(int((gaps <= padding).sum()))
-
     def lines(self) -> list[str]:
         """Parameters where they could be measured, and comments for the rest."""
-        return [*self._timing(), *self._dynamics(), *self._own_body()]
+        lidars = (line for each in self.lidars.values() for line in each.lines())
+        return [*self._timing(), *self._dynamics(), *lidars]
 
     def _timing(self) -> list[str]:
         lines, skewed = [], False
@@ -134,25 +117,6 @@ class Survey:
         lags = np.argmin(misfits, axis=0)
         delay = TICK * lags[varies].max()
         return f'delay: {delay:.2f}  # from a command to the odometry, on the slowest axis'
-
-    def _own_body(self) -> list[str]:
-        lines = []
-        for name, samples in self._near.items():
-            gaps = np.minimum(samples, 10 * NEAR)
-            usual = np.median(gaps, axis=0)
-            steady = (usual < NEAR) & ((np.abs(gaps - usual) < 0.03).mean(axis=0) > 0.5)
-            if own := np.median(self._own[name]):
-                lines.append(
-                    f'# {name}: {own:.0f} returns a scan lie on the footprint, and are ignored.'
-                )
-            if steady.any():
-                bearings = (np.flatnonzero(steady) * 360 // BEARINGS + 180) % 360 - 180
-                listed = ', '.join(map(str, sorted(bearings.tolist())[:12]))
-                more = ', ...' if len(bearings) > 12 else ''
-                lines.append(f'# {name}: returns move with the robot at {listed}{more} degrees.')
-                lines.append('# If they are its body, enlarge the footprint, or else:')
-                lines.append(f'sources.{name}.body_padding: {usual[steady].max() + 0.03:.2f}')
-        return lines
 
 
 def _noise(speeds: Array) -> str:
