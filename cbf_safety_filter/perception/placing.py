@@ -51,7 +51,7 @@ class Placer:
         assert isinstance(source, Sensor)
         frame, mount = message.frame.lstrip('/'), source.place
         is_cloud = isinstance(message, Cloud)
-        if is_cloud and self._is_world(frame):
+        if is_cloud and self._is_world(frame, source):
             world = (
                 IDENTITY if frame == WORLD else self._find(now, self._world, frame, message.stamp)
             )
@@ -70,7 +70,10 @@ class Placer:
             at = at._replace(path=self.poses.around(time, -2 * sweep, sweep))
         return at
 
-    def _is_world(self, frame: str) -> bool:
+    def _is_world(self, frame: str, source: Sensor) -> bool:
+        """A mount of zeros is no sensor's place, but says that the frame is the robot's."""
+        if source.mount and not any(source.mount):
+            return frame == WORLD
         named = frame.rpartition('/')[2] in WORLD_FRAMES
         return named or (bool(frame) and frame in (self._world, self._odom))
 
