@@ -71,7 +71,7 @@ class Run:
         gaps = gaps_to_posts(robot, world.posts, poses)
         return {
             'clearance': float(gaps.min()),
-            'hit what was shown': gaps.min() < 0 and self._was_shown(robot, (gaps < 0).argmax()),
+            'times shown': self._times_shown(robot, (gaps < 0).argmax()) if gaps.min() < 0 else 0,
             'way': float(np.hypot(*np.diff(poses[:, :2], axis=0).T).sum()),
             'steps': max(len(statuses), 1),
             'infeasible': statuses.count(Status.INFEASIBLE),
@@ -80,8 +80,8 @@ class Run:
             'time': self.arrival,
         }
 
-    def _was_shown(self, robot: Parameters, tick: Any) -> bool:
-        """Whether the place of a contact had echoed while full braking would still have helped."""
+    def _times_shown(self, robot: Parameters, tick: Any) -> int:
+        """In how many messages the place of a contact echoed while braking would have helped."""
         poses = np.array(self.poses[: tick + 1])
         changes = np.diff(poses, axis=0, prepend=poses[:1]) / TICK
         braking = np.maximum(
@@ -92,9 +92,8 @@ class Run:
             TICK * np.arange(tick + 1) + robot.get('delay', 0) + robot['control_period'] + braking
         )
         latest = TICK * np.flatnonzero(stopped < TICK * tick).max(initial=-1)
-        places = [np.empty((0, 2)), *(each[:, :2] for time, each in self.shown if time <= latest)]
-        echoes = posts(np.concatenate(places), 0.0)
-        return bool(gaps_to_posts(robot, echoes, poses[-1:])[0] < SHOWN_WITHIN)
+        echoes = [posts(each[:, :2], 0.0) for time, each in self.shown if time <= latest]
+        return sum(int(gaps_to_posts(robot, e, poses[-1:])[0] < SHOWN_WITHIN) for e in echoes)
 
 
 class Odometer:

@@ -86,10 +86,10 @@ def follow(name: str, record: Parameters) -> dict[str, float]:
 
 
 def tally(verdicts: Sequence[dict[str, float]]) -> list[object]:
-    """Episodes, the two counts of collisions, and the share of steps that braked for a sensor."""
-    collided, shown = column(verdicts, 'clearance') < 0, column(verdicts, 'hit what was shown')
+    """Episodes, the three counts of collisions, and the share of steps that braked for a sensor."""
+    shown = column(verdicts, 'times shown')[column(verdicts, 'clearance') < 0]
     faults = 100 * column(verdicts, 'faults').sum() / column(verdicts, 'steps').sum()
-    return [len(verdicts), int(shown.sum()), int(collided.sum() - shown.sum()), float(faults)]
+    return [len(verdicts), (shown > 1).sum(), (shown == 1).sum(), (shown == 0).sum(), float(faults)]
 
 
 def main() -> None:
@@ -102,13 +102,13 @@ def main() -> None:
     parser.add_argument('--only', nargs='+', choices=SHARES, default=list(SHARES))
     parser.add_argument('--jobs', type=int, help='processes (default: one for each core)')
     options = parser.parse_args()
-    columns = 'episodes', 'hit what was shown in time', 'hit what was not', 'sensor faults (%)'
+    columns = 'episodes', 'hit, shown in time', 'shown once', 'not shown', 'sensor faults (%)'
     with Pool(options.jobs) as pool:
         heading('sensor', *columns, 'mean way (m)', 'seeds that hit what was shown')
         for name in options.only if options.episodes else ():
             seeds = options.first_seed + np.arange(math.ceil(options.episodes * SHARES[name]))
             verdicts = pool.map(partial(episode, options.barn, name), seeds.tolist(), 4)
-            failed = seeds[column(verdicts, 'hit what was shown') > 0][:12].tolist()
+            failed = seeds[column(verdicts, 'times shown') > 0][:12].tolist()
             row(name, *tally(verdicts), float(column(verdicts, 'way').mean()), failed or '')
         chosen = slice(*(int(part) if part else None for part in options.worlds.split(':')))
         records = barn_records(options.barn)[chosen]

@@ -77,7 +77,7 @@ def test_sensors_and_maps_are_read_as_by_rclpy():
         assert (read.fields, read.point_step) == ({'n' * length: (3, 8)}, 11)
         assert read.data.tobytes() == b'd' * length
         sonar = Range(header=header, field_of_view=0.5, min_range=1.0, max_range=3.0, range=2.0)
-        assert wire.sonar(serialize_message(sonar))[2:] == (0.5, 1, 3, 2)
+        assert wire.sonar(serialize_message(sonar))[2:6] == (0.5, 1, 3, 2)
         grid = OccupancyGrid(header=header, data=[-1] * length)
         grid.info.width, grid.info.origin.position.y = length, 2.0
         read = wire.grid(serialize_message(grid))
