@@ -35,6 +35,8 @@ JACKAL: Parameters = {
 IDEAL = Lidar()
 SHOWN_WITHIN = 0.03
 """A place counts as shown if a true echo came from this near it, seen from above, in m."""
+FLOOR = 0.05
+"""A cloud's echoes from lower down show only the ground."""
 
 
 class Base(Protocol):
@@ -69,10 +71,12 @@ class Run:
         """The least clearance, the way covered, and how many steps had each notable status."""
         statuses, poses = [result.status for result in self.results], np.array(self.poses)
         gaps = gaps_to_posts(robot, world.posts, poses)
+        hops = np.hypot(*np.diff(poses[:, :2], axis=0).T)
         return {
             'clearance': float(gaps.min()),
             'times shown': self._times_shown(robot, (gaps < 0).argmax()) if gaps.min() < 0 else 0,
-            'way': float(np.hypot(*np.diff(poses[:, :2], axis=0).T).sum()),
+            'contact speed': hops[(gaps < 0).argmax() - 1] / TICK if gaps.min() < 0 else 0,
+            'way': float(hops.sum()),
             'steps': max(len(statuses), 1),
             'infeasible': statuses.count(Status.INFEASIBLE),
             'cut back': statuses.count(Status.CUT_BACK),
@@ -155,7 +159,8 @@ def run(
             for name, report in reports:
                 if report.arrival < until:
                     named[name].tell(record.guard, name, report, now)
-                    record.shown.append((now, report.shown))
+                    floor = FLOOR if named[name].type == 'pointcloud' else -math.inf
+                    record.shown.append((now, report.shown[report.shown[:, 2] > floor]))
             reports = [each for each in reports if each[1].arrival >= until]
             if record.guard:
                 state = list(odometer.follow(pose)), list(base.twist)

@@ -86,10 +86,11 @@ def follow(name: str, record: Parameters) -> dict[str, float]:
 
 
 def tally(verdicts: Sequence[dict[str, float]]) -> list[object]:
-    """Episodes, the three counts of collisions, and the share of steps that braked for a sensor."""
+    """Episodes, collisions, their top speed, and the share of steps that braked for a sensor."""
     shown = column(verdicts, 'times shown')[column(verdicts, 'clearance') < 0]
     faults = 100 * column(verdicts, 'faults').sum() / column(verdicts, 'steps').sum()
-    return [len(verdicts), (shown > 1).sum(), (shown == 1).sum(), (shown == 0).sum(), float(faults)]
+    counts = (shown > 1).sum(), (shown == 1).sum(), (shown == 0).sum()
+    return [len(verdicts), *counts, float(column(verdicts, 'contact speed').max()), float(faults)]
 
 
 def main() -> None:
@@ -102,7 +103,8 @@ def main() -> None:
     parser.add_argument('--only', nargs='+', choices=SHARES, default=list(SHARES))
     parser.add_argument('--jobs', type=int, help='processes (default: one for each core)')
     options = parser.parse_args()
-    columns = 'episodes', 'hit, shown in time', 'shown once', 'not shown', 'sensor faults (%)'
+    hits = 'hit, shown in time', 'shown once', 'not shown', 'fastest hit (m/s)'
+    columns = 'episodes', *hits, 'sensor faults (%)'
     with Pool(options.jobs) as pool:
         heading('sensor', *columns, 'mean way (m)', 'seeds that hit what was shown')
         for name in options.only if options.episodes else ():

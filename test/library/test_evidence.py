@@ -225,3 +225,10 @@ def test_a_cloud_in_the_world_gives_what_it_gives_in_its_sensor_s_frame(camera):
         placed.set_cloud('it', frame.points(points), in_world=True)
         a, b = (each.step(pose, REST, (0.5, 0, 0)) for each in (own, placed))
         assert (a.min_clearance, *a.u) == pytest.approx((b.min_clearance, *b.u), abs=1e-3)
+
+
+def test_a_tight_curve_that_leaves_a_camera_s_view_is_taken_slowly():
+    def speed(lidar):
+        return drive(room(), (1.0, 0, 1.5), 3, lidar=lidar, max_turn_accel=1.0)[2][-1, 0]
+
+    assert speed(LDS_01) > 0.99 and 0.3 < speed(GAZEBO_CAMERA) < 0.75

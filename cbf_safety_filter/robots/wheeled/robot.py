@@ -67,10 +67,10 @@ class WheeledRobot(Robot):
         motion, nominal = self.motion, shortened(nominal, LONGEST_COMMAND)
         top_speed = self.top_speed(scene, math.atan2(nominal[1], nominal[0]))
         result = self._solve(nominal, scene, motion.velocity, top_speed)
-        if self.limits.sideways and result.status:  # it may have slid into another direction
-            vx, vy, _ = result.u.tolist()
-            if math.hypot(vx, vy) > (allowed := self.top_speed(scene, math.atan2(vy, vx))) + 1e-9:
-                result = self._solve(nominal, scene, motion.velocity, min(allowed, top_speed))
+        vx, vy, wz = twist = result.u.tolist()
+        if (vy or wz) and (share := self._share_in_view(twist, scene)) < 1:
+            caps = min(share * math.hypot(vx, vy), top_speed), share * abs(wz) or math.inf
+            result = self._solve(nominal, scene, motion.velocity, *caps)
         if motion.following.overtaken and self._is_blocked(motion.measured, scene):
             result.u[:], result.status = self.plain_brake(), Status.CUT_BACK
         if self.config.sidestep and len(self._near):
@@ -80,12 +80,12 @@ class WheeledRobot(Robot):
 
     def brake(self, scene: Scene) -> StepResult:
         braked = self.plain_brake()
-        result = self._solve(braked, scene, self.motion.velocity, math.inf)
+        result = self._solve(braked, scene, self.motion.velocity)
         result.u[:] = braked
         return result
 
     def idle(self, scene: Scene) -> StepResult:
-        return self._solve(ZERO, scene, ZERO, math.inf)
+        return self._solve(ZERO, scene, ZERO)
 
     def holding(self, result: StepResult) -> Array:
         return np.asarray(self._near[result.multipliers[: len(self._near)] > 0])
@@ -130,17 +130,45 @@ class WheeledRobot(Robot):
     def explain(self) -> list[str]:
         return explain(self.config, self.limits)
 
+    def _share_in_view(self, twist: Vector, scene: Scene) -> float:
+        """The share of a twist whose way to a stop starts and ends in directions that are seen.
+
+        A tight curve or a slide can lead out of a camera's view, although the command does not.
+        """
+        speed, bearing = math.hypot(twist[0], twist[1]), math.atan2(twist[1], twist[0])
+        late = self.config.delay + self.config.longest_hold
+
+        def is_seen(share: float) -> bool:
+            time = late + self.limits.sweep_time([share * part for part in twist])
+            ends = bearing, bearing + share * twist[2] * time
+            return all(share * speed <= self.top_speed(scene, end) + 1e-9 for end in ends)
+
+        if is_seen(1.0):
+            return 1.0
+        low, high = 0.0, 1.0
+        for _ in range(10):
+            middle = (low + high) / 2
+            low, high = (middle, high) if is_seen(middle) else (low, middle)
+        return low
+
     def _is_blocked(self, twist: Vector, scene: Scene) -> bool:
         """Whether a base that kept this twist would have to be braked."""
-        return self.layout.obstacle_acts(self._solve(twist, scene, twist, math.inf).multipliers)
+        return self.layout.obstacle_acts(self._solve(twist, scene, twist).multipliers)
 
-    def _solve(self, command: Vector, scene: Scene, last: Vector, top_speed: float) -> StepResult:
+    def _solve(
+        self,
+        command: Vector,
+        scene: Scene,
+        last: Vector,
+        top_speed: float = math.inf,
+        top_turn_rate: float = math.inf,
+    ) -> StepResult:
         motion, limits, elapsed = self.motion, self.limits, self.motion.elapsed
         braked = limits.braked(last, elapsed)
         step = (limits.decel + max(limits.accel, limits.decel)) * elapsed
         span = step, step * limits.sideways, 2 * limits.turn_accel * elapsed
         arm = self.body.reach - self.body.radius  # a disc sweeps nothing new as it turns
-        top_turn_rate = scene.speed_cap / arm if arm else math.inf
+        top_turn_rate = min(top_turn_rate, scene.speed_cap / arm if arm else math.inf)
         rows = limits.rows(command, last, braked, elapsed, top_speed, top_turn_rate)
         gain = min(APPROACH_RATE * elapsed, MOST_GAIN)
         problem = Problem(motion.pose, last, braked, command, span, gain, rows)
