@@ -38,6 +38,7 @@
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>tf2_ros_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <!-- nav2_msgs is used where it is installed. -->
   <!-- rqt_gui and rqt_plot, for rqt:=true, are left out so that a robot needs no Qt. -->
 
   <test_depend>ament_cmake_test</test_depend>

@@ -5,13 +5,13 @@
 
 #define MOST_CLOUDS 256
 
-/* Reads (model, clouds, pose, last, braked, command, span, gain, limits). Returns the number of
- * points, or -1 if anything does not fit. */
+/* Reads (model, clouds, pose, last, braked, command, span, gain, limits, margin_share). Returns the
+ * number of points, or -1 if anything does not fit. */
 static ptrdiff_t read_problem(PyObject *const *args, cbf_drive_problem *p, cbf_points *clouds)
 {
     if (!PyTuple_CheckExact(args[0]) || PyTuple_GET_SIZE(args[0]) != 2 || !PyTuple_CheckExact(args[1]) ||
         PyTuple_GET_SIZE(args[1]) > MOST_CLOUDS || !PyFloat_Check(args[7]) || !PyList_CheckExact(args[8]) ||
-        PyList_GET_SIZE(args[8]) > CBF_MOST_LIMITS)
+        PyList_GET_SIZE(args[8]) > CBF_MOST_LIMITS || !PyFloat_Check(args[9]))
         return -1;
     PyObject *settings = PyTuple_GET_ITEM(args[0], 0), *vertices = PyTuple_GET_ITEM(args[0], 1);
     if (!is_ready(settings, 1) || DIM(settings, 0) != DOUBLES(cbf_drive_settings) ||
@@ -21,6 +21,7 @@ static ptrdiff_t read_problem(PyObject *const *args, cbf_drive_problem *p, cbf_p
     p->body = (cbf_outline){(vec2 *)DATA(vertices), DIM(vertices, 0), p->settings->radius, p->settings->reach};
     p->clouds = clouds, p->cloud_count = PyTuple_GET_SIZE(args[1]);
     p->gain = PyFloat_AS_DOUBLE(args[7]), p->limit_count = (int)PyList_GET_SIZE(args[8]);
+    p->margin_share = PyFloat_AS_DOUBLE(args[9]);
     double *vectors[] = {p->pose, p->last, p->braked, p->command, p->span};
     for (int i = 0; i < 5; i++)
         if (!read_vector(args[2 + i], 3, vectors[i])) return -1;
@@ -40,7 +41,7 @@ PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count)
 {
     cbf_drive_problem problem;
     cbf_points clouds[MOST_CLOUDS];
-    if (!check_call(count, 9)) return NULL;
+    if (!check_call(count, 10)) return NULL;
     ptrdiff_t points = read_problem(args, &problem, clouds);
     if (points < 0) Py_RETURN_NONE;
     void *work = PyMem_Malloc(cbf_drive_work(points));
@@ -61,5 +62,5 @@ PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count)
     PyObject *result = new_step_result(values, sizeof values / sizeof *values);
     PyObject *places = PyArray_SimpleNew(2, shape, NPY_DOUBLE);
     if (places) memcpy(DATA(places), out.places, out.shown * sizeof *out.places);
-    return Py_BuildValue("NN", result, places);
+    return Py_BuildValue("NNd", result, places, out.sweep_clearance);
 }

@@ -29,7 +29,7 @@ typedef struct {
     point_row *rows;
     ptrdiff_t near_count, row_count;
     double *A, *b; /* the points' rows and then the limits, in the space that is projected in */
-    double floor, target, nominal[3];
+    double margin, floor, target, nominal[3];
     cbf_point answer, candidate;
 } step;
 
@@ -240,6 +240,18 @@ static int object(const step *t, const double *twist, point_row *cut)
     return CUT;
 }
 
+/* The least clearance that a twist's sweep leaves, up to the whole margin. */
+static double sweep_clearance(const step *t, const double *twist)
+{
+    cbf_arc arc = make_arc(twist, sweep_time(t->s, twist));
+    const corridor way = make_corridor(twist, arc.duration);
+    double least = t->s->margin;
+    for (const near_point *point = t->near; point < t->near + t->near_count; point++)
+        if (!stays_off(&way, point, t->s->reach + larger(least, 0)))
+            least = smaller(least, nearest_approach(&t->problem->body, &arc, point->at, NULL) - point->radius);
+    return least;
+}
+
 static void cut_back(const step *t, double *twist)
 {
     for (int i = 0; i < HALVINGS; i++) {
@@ -314,7 +326,7 @@ static void report(const step *t, cbf_drive_outcome *out)
         ptrdiff_t i = k < shown ? chosen[k] : k < CBF_SLOTS ? -1 : t->row_count + k - CBF_SLOTS;
         out->multipliers[k] = multiplier_of(&t->answer, i), out->candidate[k] = multiplier_of(&t->candidate, i);
         out->residuals[k] = i < 0 ? 0 : dot(t->A + i * m, t->nominal, m) - t->b[i];
-        if (k < CBF_SLOTS) out->barriers[k] = i < 0 ? FAR : t->rows[i].clearance - t->s->margin;
+        if (k < CBF_SLOTS) out->barriers[k] = i < 0 ? FAR : t->rows[i].clearance - t->margin;
         if (k < shown) memcpy(out->places[k], t->rows[i].point->world, sizeof *out->places);
     }
     out->shown = shown, out->primal_violation = -INFINITY;
@@ -330,8 +342,9 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
     t.rows = (point_row *)(t.near + points);
     t.b = (double *)(t.rows + most_rows(points)), t.A = t.b + most_rows(points);
     out->clearance = gather(&t), out->cut_back = 0;
-    t.floor = smaller(larger(out->clearance, s->squeeze * s->margin), (1 - s->tolerance) * s->margin);
-    t.target = t.floor + s->tolerance * s->margin;
+    t.margin = p->margin_share * s->margin;
+    t.floor = smaller(larger(out->clearance, s->squeeze * t.margin), (1 - s->tolerance) * t.margin);
+    t.target = t.floor + s->tolerance * t.margin;
 
     double speed = speed_of(p->command), amount = 0;
     vec2 heading = speed > 0 ? (vec2){p->command[0] / speed, p->command[1] / speed} : (vec2){1, 0};
@@ -340,7 +353,7 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
     const double wish[] = {out->u[0], out->u[1], out->u[2]};
     build_rows(&t);
     if (t.row_count) {
-        waive(&t, wish, s->passing * s->margin);
+        waive(&t, wish, s->passing * t.margin);
         if ((status = project(&t, heading, 0, out->u)) == CBF_DECLINED) return status;
     }
     int held = 0;
@@ -365,6 +378,8 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
         t.row_count++;
         status = project(&t, heading, amount, out->u);
     }
-    if (status != CBF_DECLINED) report(&t, out);
+    if (status == CBF_DECLINED) return status;
+    report(&t, out);
+    out->sweep_clearance = s->crawls ? sweep_clearance(&t, out->u) : s->margin;
     return status;
 }

@@ -13,7 +13,7 @@
 /* Python fills these by name. */
 #define CBF_DRIVE_SETTINGS                                                                        \
     sideways, braking, turn_accel, hold, radius, reach, margin, tolerance, squeeze, passing,      \
-    least_swerve, turn_length, steering, least_lean, full_lean
+    least_swerve, turn_length, steering, least_lean, full_lean, crawls
 
 typedef struct {
     double CBF_DRIVE_SETTINGS;
@@ -30,14 +30,14 @@ typedef struct {
     cbf_outline body;
     const cbf_points *clouds;
     ptrdiff_t cloud_count;
-    double pose[3], last[3], braked[3], command[3], span[3], gain;
+    double pose[3], last[3], braked[3], command[3], span[3], gain, margin_share;
     double limits[CBF_MOST_LIMITS][4];
     int limit_count;
 } cbf_drive_problem;
 
 /* Arrays hold the slots, and then the limits. */
 typedef struct {
-    double u[3], clearance, primal_violation;
+    double u[3], clearance, sweep_clearance, primal_violation;
     int cut_back, shown;
     double barriers[CBF_SLOTS], places[CBF_SLOTS][2];
     double multipliers[CBF_SLOTS + CBF_MOST_LIMITS], residuals[CBF_SLOTS + CBF_MOST_LIMITS];

@@ -20,6 +20,7 @@ TOPICS = {
     'status': f'{PACKAGE}/status',
     'info': f'{PACKAGE}/info',
     'markers': f'{PACKAGE}/markers',
+    'collision_monitor_state': 'collision_monitor_state',
     'diagnostics': '/diagnostics',
 }
 
@@ -35,12 +36,12 @@ def nodes(context: LaunchContext) -> list[Any]:
     given = context.launch_configurations
     # As an argument the file reaches the node's own loader; launch would pass over a missing one.
     arguments = ['--params-file', given['params_file'], '--log-level', given['log_level']]
-    for name in 'autostart', 'use_sim_time', 'bond':
+    for name in 'autostart', 'use_sim_time', 'bond', 'watch_only':
         if given[name]:
             arguments += ['-p', f'{name}:={given[name]}']
     remappings = [(topic, given[name]) for name, topic in TOPICS.items()]
     own = [(topic.replace(PACKAGE, '~', 1), to) for topic, to in remappings]
-    own.append(('~/set_aside', f'{PACKAGE}/set_aside'))
+    own += [(f'~/{service}', f'{PACKAGE}/{service}') for service in ('set_aside', 'forget')]
     return [
         LifecycleNode(
             package=PACKAGE,
@@ -81,6 +82,7 @@ def generate_launch_description() -> LaunchDescription:
             '',
             "true keeps a bond with Nav2's lifecycle manager; empty leaves it to the file",
         ),
+        ('watch_only', '', 'true publishes no command; empty leaves it to the file'),
         ('log_level', 'info', 'debug, info, warn, error or fatal'),
         ('rqt', 'false', 'Plot the status, the multipliers and the clearance'),
         *((name, topic, f'Name of the {name} topic') for name, topic in TOPICS.items()),

@@ -12,6 +12,7 @@ uint8 INVALID_INPUT=6    # non-finite values or a wrong frame
 uint8 STALE_OBSTACLES=7  # a source or the live obstacle feed is missing, too old or invalid
 uint8 CUT_BACK=8         # the projection's sweep was not clear; the output is nearer the brake
 uint8 SET_ASIDE=9        # on request, some or all obstacles are not heeded, at a low speed
+uint8 ZONE=10            # a zone has stopped, slowed or limited the command
 
 std_msgs/Header header
 uint8 status

@@ -137,6 +137,19 @@ class Choice(Field):
 
 
 @dataclass(frozen=True)
+class Names(Field):
+    """A list of names, or a single one. An empty list is none."""
+
+    allowed = 'a list of names, such as [front, rear]'
+
+    def parse(self, value: object) -> Any:
+        items = [value] if isinstance(value, str) else value
+        if not (isinstance(items, list | tuple) and all(isinstance(item, str) for item in items)):
+            raise self.refuse(value)
+        return tuple(items) or None
+
+
+@dataclass(frozen=True)
 class FrameName(Field):
     """The name of a coordinate frame."""
 

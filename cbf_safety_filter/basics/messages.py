@@ -88,8 +88,17 @@ class Obstacles(NamedTuple):
     pieces: Array
 
 
+class Area(NamedTuple):
+    """The content of a PolygonStamped, as x0, y0, x1 and so on, or of a Float32 with a radius."""
+
+    stamp: float
+    frame: str
+    points: tuple[float, ...] | None
+    radius: float | None = None
+
+
 class Grid(NamedTuple):
-    """The content of an OccupancyGrid."""
+    """The content of an OccupancyGrid, or of a Costmap on the same scale."""
 
     stamp: float
     frame: str

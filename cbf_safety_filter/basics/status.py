@@ -26,6 +26,8 @@ class Status(IntEnum):
     """The projection's sweep was not clear, so the output lies between it and the brake."""
     SET_ASIDE = 9
     """On request, some or all obstacles are not heeded, and the speed is low."""
+    ZONE = 10
+    """A zone has stopped, slowed or limited the command, which was then filtered as ever."""
 
     @property
     def is_fault(self) -> bool:

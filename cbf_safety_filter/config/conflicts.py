@@ -3,11 +3,12 @@
 import math
 from collections.abc import Container, Iterator
 
-from ..basics.fields import FieldError, TopicName
+from ..basics.fields import FieldError, TopicName, suggestion
 from .parameters import ACCELERATING_ONLY, GROUPS, PARAMETERS, WHEELED_ONLY, Config
+from .zones import ActingZone
 
 MOST_PUSH = 0.75
-MOST_SOURCES = 64
+MOST_SOURCES = MOST_ZONES = 64
 
 Conflict = tuple[str, str]
 """The parameter to blame, and the problem with its fix."""
@@ -18,6 +19,9 @@ def conflicts(config: Config, given: Container[str]) -> Iterator[Conflict]:
     yield from _model(config)
     yield from _timeouts(config, given)
     yield from _sources(config)
+    yield from _zones(config)
+    if (config.crawl_margin or 0) > config.safety_margin:
+        yield 'crawl_margin', f'must be at most safety_margin, {config.safety_margin:g} m'
     if config.barrier == 'stopping' and not (config.max_accel and config.max_speed):
         yield 'barrier', 'stopping needs both max_accel and max_speed. Set them'
     if config.max_push > MOST_PUSH * (config.max_accel or math.inf):
@@ -38,6 +42,8 @@ def _model(config: Config) -> Iterator[Conflict]:
     for name in ('max_speed', 'max_accel', 'max_turn_rate', 'max_turn_accel') * config.is_wheeled:
         if getattr(config, name) is None:
             yield name, 'is missing. A wheeled robot needs it: give what the base can always do'
+    if config.max_sideways_speed is not None and config.model == 'differential':
+        yield 'max_sideways_speed', "is for 'model: omnidirectional'"
     if config.min_turning_radius and config.model == 'omnidirectional':
         yield 'min_turning_radius', "is for a car, which has 'model: differential'"
 
@@ -64,3 +70,21 @@ def _sources(config: Config) -> Iterator[Conflict]:
             TopicName('').parse(source.topic or name)
         except FieldError:
             yield f'sources.{name}.topic', "is missing, and the source's name is no topic name"
+
+
+def _zones(config: Config) -> Iterator[Conflict]:
+    if len(config.zones) > MOST_ZONES:
+        yield 'zones', f'there are more than the limit of {MOST_ZONES}'
+    acting = [name for name, zone in config.zones.items() if isinstance(zone, ActingZone)]
+    for name, zone in config.zones.items():
+        if name in acting and not config.is_wheeled:
+            yield f'zones.{name}.action', f'{zone.type} is only for a wheeled robot'
+        if not (config.sources or (config.live_obstacles and name in acting)):
+            yield f'zones.{name}.action', 'acts on what is sensed, but there are no sources'
+        for key, known in ('sources', config.sources), ('unless', set(acting) - {name}):
+            for other in getattr(zone, key, None) or ():
+                if other not in known:
+                    yield (
+                        f'zones.{name}.{key}',
+                        f"there is no '{other}'. {suggestion(other, known)}",
+                    )

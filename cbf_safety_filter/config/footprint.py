@@ -1,10 +1,11 @@
-"""The parameter that gives a robot's outline."""
+"""The parameter that gives the outline of a robot or of a zone."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from ..basics.errors import ConfigError
 from ..basics.fields import FieldError, Numbers
+from ..geometry.footprint import Footprint
 from ..world.shapes.polygon import Polygon
 from .document import parse
 
@@ -25,3 +26,10 @@ class Outline(Numbers):
         if len(points) > 2 * MOST_VERTICES:
             raise FieldError(f'has more than the limit of {MOST_VERTICES} vertices')
         return Polygon(dimension=2, points=points).points if points else None
+
+
+def area_of(points: tuple[float, ...] | None, radius: float | None) -> Footprint:
+    """The polygon, or else the disc."""
+    if points:
+        return Footprint(Polygon(dimension=2, points=points).ring)
+    return Footprint(radius=radius or 0.0)

@@ -27,7 +27,7 @@ _SYNONYMS = {
 _USUAL_WORD = {word: usual for usual, words in _SYNONYMS.items() for word in words.split()}
 _FILLERS = frozenset(['linear', 'lin', 'x', 'm', 's', 'ms', 'mps', 'sec', 'cbf'])
 """Words that leave a name's meaning as it is: axes and units."""
-_TYPES = {name for group in GROUPS.values() for name in group.classes}
+_TYPES = {(group.type_key, name) for group in GROUPS.values() for name in group.classes}
 STRAY_KEYS = {*GROUPS['obstacles'].keys, 'mount'}
 """Keys that have most likely slipped out of an entry."""
 _SHORT_FORMS = {'radius': 'robot_radius', 'margin': 'safety_margin'}
@@ -66,9 +66,8 @@ def intended(head: str) -> str | None:
 
 
 def describes_an_entry(name: str, value: Any) -> bool:
-    """Whether a dotted name and its value are the type of an obstacle or a source."""
-    is_type = name.rpartition('.')[2] == 'type'
-    return is_type and isinstance(value, str) and value.strip().lower() in _TYPES
+    """Whether a dotted name and its value are the type of an obstacle, a source or a zone."""
+    return isinstance(value, str) and (name.rpartition('.')[2], value.strip().lower()) in _TYPES
 
 
 def is_foreign(name: str, value: Any, for_every_node: bool) -> bool:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, fields
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-from ..basics.fields import Choice, Field, Flag, FrameName, Number, key
+from ..basics.fields import Choice, Field, Flag, FrameName, Number, TopicName, key
 from ..perception.sources import SOURCES, Sensor, Source
 from ..world.shapes import SHAPES, Shape
 from .footprint import Outline
+from .zones import ZONES, Zone
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,14 @@ class Config:
         ),
         None,
     )
+    footprint_topic: str | None = key(
+        TopicName("Brings a wheeled robot's present outline, as Nav2's costmaps do.", live=False),
+        None,
+    )
     safety_margin: float = key(Number('Added on top of robot_radius, in m.', 0, 1e3), 0.05)
+    crawl_margin: float | None = key(
+        Number("A wheeled robot's margin near rest, in m; by default safety_margin.", 0, 1e3), None
+    )
     barrier: str = key(
         Choice(
             "hocbf gives the paper's rows; stopping is guaranteed under limits; auto takes "
@@ -62,6 +70,9 @@ class Config:
     )
     max_reverse_speed: float | None = key(
         Number("A wheeled robot's top speed backward, in m/s; by default max_speed.", 0, 1e4), None
+    )
+    max_sideways_speed: float | None = key(
+        Number("An omnidirectional robot's top speed sideways, in m/s.", 0, 1e4), None
     )
     max_decel: float | None = key(
         Number("A wheeled robot's braking, in m/s^2; by default max_accel.", 1e-3, 1e4), None
@@ -114,12 +125,14 @@ class Config:
     live_obstacles: bool = key(Flag('Require and use the obstacles topic.', live=False), False)
     allow_no_obstacles: bool = key(Flag('Accept a world without obstacles.'), False)
     sidestep: bool = key(Flag('When stuck, steer the nominal command around the obstacle.'), False)
+    watch_only: bool = key(Flag('Publish the status, but no command.', live=False), False)
     bond: bool = key(Flag("Keep a bond with Nav2's lifecycle manager.", live=False), False)
     autostart: bool = key(Flag('Configure and activate at start.'), False)
 
     obstacles: Mapping[str, Shape] = field(default_factory=dict)
     """Sorted by name."""
     sources: Mapping[str, Source] = field(default_factory=dict)
+    zones: Mapping[str, Zone] = field(default_factory=dict)
     ignored: tuple[str, ...] = field(default=(), compare=False)
     """The parameters that were given, but are plainly meant for others."""
 
@@ -162,6 +175,14 @@ class Config:
         names = ', '.join(self.ignored[:20]) + ' and more' * (len(self.ignored) > 20)
         return f"ignored, as they are not the filter's parameters: {names}" if names else None
 
+    @property
+    def summary(self) -> str:
+        """The values on which safety rests, for the log."""
+        values = {name: getattr(self, name) for name in VITAL if getattr(self, name) is not None}
+        values.pop('robot_radius' if self.footprint else 'footprint', None)
+        values |= {'zones': list(self.zones)} if self.zones else {}
+        return ', '.join(f'{k} {list(v) if isinstance(v, tuple) else v}' for k, v in values.items())
+
     def as_parameters(self) -> dict[str, Any]:
         """The plain values, as they would stand under ros__parameters."""
         values = {name: getattr(self, name) for name in PARAMETERS}
@@ -179,23 +200,31 @@ class Declared(NamedTuple):
 
 @cache
 def declared(cls: Any) -> dict[str, Declared]:
-    """The keys of Config, of a shape or of a source."""
+    """The keys of Config, or of an entry of a group."""
     return {f.name: Declared(f.metadata['kind'], f.default) for f in fields(cls) if f.metadata}
 
 
 def keys_of(entry: Any) -> dict[str, Any]:
-    """A shape's or a source's plain values, as they would stand under its name."""
+    """An entry's plain values, as they would stand under its name."""
     return {
-        'type': entry.type,
+        getattr(entry, 'type_key', 'type'): entry.type,
         **{name: getattr(entry, name) for name in declared(entry.__class__)},
     }
 
 
 PARAMETERS = declared(Config)
 
+VITAL = (
+    *('model', 'robot_radius', 'footprint', 'footprint_topic', 'safety_margin', 'crawl_margin'),
+    *('max_speed', 'max_reverse_speed', 'max_sideways_speed', 'max_accel', 'max_decel'),
+    *('max_turn_rate', 'max_turn_accel', 'delay', 'control_period'),
+)
 WHEELED_ONLY = (
     'footprint',
+    'footprint_topic',
+    'crawl_margin',
     'max_reverse_speed',
+    'max_sideways_speed',
     'max_decel',
     'max_turn_rate',
     'min_turning_radius',
@@ -213,16 +242,21 @@ class Group(NamedTuple):
     type: Choice
     keys: dict[str, Declared]
     """Those of all types."""
+    type_key: str
+    """The key that names the type."""
 
 
-def _group(noun: str, classes: Mapping[str, Any], example: str) -> Group:
+def _group(noun: str, classes: Mapping[str, Any], example: str, type_key: str = 'type') -> Group:
     keys = {name: each for cls in classes.values() for name, each in declared(cls).items()}
-    return Group(noun, classes, example, Choice(f'The kind of {noun}.', tuple(classes)), keys)
+    return Group(
+        noun, classes, example, Choice(f'The kind of {noun}.', tuple(classes)), keys, type_key
+    )
 
 
 GROUPS = {
     'obstacles': _group('shape', SHAPES, 'pillar: {type: circle, center: [3.0, 0.5], radius: 1.0}'),
     'sources': _group('source', SOURCES, 'lidar: {type: scan, topic: scan}'),
+    'zones': _group('zone', ZONES, 'near: {action: slowdown, radius: 1.0}', 'action'),
 }
 
 ROS_PARAMETERS = {
@@ -240,6 +274,6 @@ def kind_of(name: str) -> Field | None:
     if head not in GROUPS or len(rest) != 2:
         return None
     group = GROUPS[head]
-    if rest[1] == 'type':
+    if rest[1] == group.type_key:
         return group.type
     return group.keys[rest[1]].kind if rest[1] in group.keys else None

@@ -1,6 +1,7 @@
 """A running node's parameter values: its files and overrides, then the changes made since."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..basics.errors import ConfigError
@@ -72,7 +73,7 @@ class ParameterStore:
                     check_parameter(name, Given(value, _CHANGE))
             elif value is None and not any(f'{key}.'.startswith(f'{name}.') for key in self.values):
                 raise ConfigError(
-                    f'{_CHANGE}: {name}: there is no such obstacle, source or key to remove'
+                    f'{_CHANGE}: {name}: there is no such obstacle, source, zone or key to remove'
                 )
         return _changed(self.values, changes)
 
@@ -103,8 +104,18 @@ class ParameterStore:
 
 def fixed_parameter(old: Any, new: Any) -> str | None:
     """The first parameter that differs between two Configs and may not change while configured."""
-    fixed = [name for name, declared in PARAMETERS.items() if not declared.kind.live] + ['sources']
-    return next((name for name in fixed if getattr(old, name) != getattr(new, name)), None)
+    before, after = _fixed(old), _fixed(new)
+    return next((name for name in {**before, **after} if before.get(name) != after.get(name)), None)
+
+
+def _fixed(config: Any) -> dict[str, Any]:
+    values = {
+        name: getattr(config, name) for name, (kind, _) in PARAMETERS.items() if not kind.live
+    }
+    values['sources'] = {name: replace(each, enabled=True) for name, each in config.sources.items()}
+    for name, zone in config.zones.items():
+        values[f'zones.{name}.topic'] = zone.topic and (zone.topic, zone.message_type)
+    return values
 
 
 def _parsed(name: str, text: str, source: str) -> Values:
@@ -116,7 +127,7 @@ def _parsed(name: str, text: str, source: str) -> Values:
 def _changed(values: Values, changes: Mapping[str, Any]) -> Values:
     values = dict(values)
     for name, value in changes.items():
-        entry = name.removesuffix('.type') if value is None else name
+        entry = name.removesuffix('.type').removesuffix('.action') if value is None else name
         if entry.partition('.')[0] in GROUPS and entry.count('.') == 1:
             values = {key: v for key, v in values.items() if not key.startswith(entry + '.')}
             if isinstance(value, str):  # `ros2 param set` sends one value, so take YAML text

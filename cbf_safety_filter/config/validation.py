@@ -32,8 +32,8 @@ def validate(values: Values, source: str) -> Config:
             entries[head].setdefault(entry, {})[key] = given
         elif head in GROUPS:
             if rest or given.value not in (None, []):
-                group = GROUPS[head]
-                raise _error(given, name, f"must hold named {group.noun}s, as in '{group.example}'")
+                noun, _, example, *_ = GROUPS[head]
+                raise _error(given, name, f"must hold named {noun}s, as in '{example}'")
         else:
             value = check_parameter(name, given)
             if name in PARAMETERS:
@@ -46,17 +46,17 @@ def validate(values: Values, source: str) -> Config:
         rows += len(shape.pieces)
         if rows > MOST_ROWS:
             raise ConfigError(f'{source}: obstacles: need more than the limit of {MOST_ROWS} rows')
-    sources = {
-        name: _entry(f'sources.{name}', keys) for name, keys in sorted(entries['sources'].items())
-    }
-    config = Config(**settings, obstacles=obstacles, sources=sources, ignored=tuple(ignored))
+    for group in 'sources', 'zones':
+        named = sorted(entries[group].items())
+        settings[group] = {name: _entry(f'{group}.{name}', keys) for name, keys in named}
+    config = Config(**settings, obstacles=obstacles, ignored=tuple(ignored))
     for name, problem in conflicts(config, values):
         raise _error(values.get(name, Given(None, source)), name, problem)
     return config
 
 
 def check_parameter(name: str, given: Given) -> Any:
-    """Return one value, other than an obstacle's or a source's, in its canonical type."""
+    """Return one value, other than one of a group's entries, in its canonical type."""
     if name in ROS_PARAMETERS:
         return _parse(ROS_PARAMETERS[name], given, name)
     if name not in PARAMETERS:
@@ -67,30 +67,31 @@ def check_parameter(name: str, given: Given) -> Any:
             )
         hint = suggestion(intended(head) or head, [*PARAMETERS, *ROS_PARAMETERS, *GROUPS])
         if not intended(head) and (describes_an_entry(name, given.value) or head in STRAY_KEYS):
-            hint = "If it belongs to one, indent it under 'obstacles:' or 'sources:'"
+            hint = "If it belongs to one, indent it under 'obstacles:', 'sources:' or 'zones:'"
         raise _error(given, name, f'is not a parameter. {hint}')
     kind, default = PARAMETERS[name]
     return None if given.value is None and default is None else _parse(kind, given, name)
 
 
 def _entry(name: str, keys: Values, **fixed: Any) -> Any:
-    """One shape or source."""
+    """One shape, source or zone."""
     first, group = next(iter(keys.values())), GROUPS[name.partition('.')[0]]
     if name.count('.') > 1:
         raise _error(
             first, name, 'is nested too deeply. Check the indentation; use no dot in a name'
         )
-    cls = None
-    if 'type' in keys:
-        cls = group.classes[_parse(group.type, keys['type'], f'{name}.type')]
+    cls, type_key = None, group.type_key
+    if type_key in keys:
+        cls = group.classes[_parse(group.type, keys[type_key], f'{name}.{type_key}')]
     known = declared(cls) if cls else group.keys
     for key, given in keys.items():
-        if key != 'type' and key not in known:
-            hint = COMMA_HINT if key.isdigit() else suggestion(key, ['type', *known])
+        if key != type_key and key not in known:
+            hint = COMMA_HINT if key.isdigit() else suggestion(key, [type_key, *known])
             owner = f'a {cls.type}' if cls else f'any {group.noun}'
+            owner = f'this {cls.type} zone' if cls and group.noun == 'zone' else owner
             raise _error(given, f'{name}.{key}', f'is not a key of {owner}. {hint}')
     if not cls:
-        raise _error(first, f'{name}.type', f'is missing. Give {group.type.allowed}')
+        raise _error(first, f'{name}.{type_key}', f'is missing. Give {group.type.allowed}')
     parsed = dict(fixed)
     for key, (kind, default) in known.items():
         if key in keys and not (keys[key].value is None and default is None):
@@ -101,7 +102,7 @@ def _entry(name: str, keys: Values, **fixed: Any) -> Any:
     try:
         return _IN_USE.get(identity) or _IN_USE.setdefault(identity, cls(**parsed))
     except FieldError as error:
-        raise _error(keys[error.key], f'{name}.{error.key}', str(error)) from None
+        raise _error(keys.get(error.key, first), f'{name}.{error.key}', str(error)) from None
 
 
 def _shape(name: str, keys: Values, config: Config) -> Shape:

@@ -64,6 +64,11 @@ class PeriodicFilter:
         fault = self._supervisor.fault(max(self._steps - 1, 0) * self._config.control_period)
         return [each.text for each in filter(None, (fault, *self._supervisor.problems()))]
 
+    @property
+    def zone(self) -> str | None:
+        """The name of the zone that held back the last command, if one did."""
+        return self._supervisor.zone.zone if self._supervisor.zone else None
+
     def forget(self) -> None:
         """Drop all remembered points, as the node's ~/forget does."""
         self._supervisor.sensing.forget()

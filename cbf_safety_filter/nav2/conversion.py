@@ -3,102 +3,94 @@
 import json
 import re
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..basics.errors import ConfigError
-from ..basics.fields import FieldError
-from ..config import from_parameters
-from ..config.parameters import PARAMETERS
+from ..config import Config, from_parameters
+from .body import body
 from .limits import limits
-from .parameters import Line, Nav2Parameters, names, without_placeholder
+from .parameters import MONITOR, Keys, Line, Nav2Parameters, without_placeholder
 from .sources import sources
+from .zones import zones
 
 UNSTAMPED_DISTROS = 'foxy', 'galactic', 'humble', 'iron', 'jazzy'
 
+WIRING = 'cmd_vel_in_topic', 'cmd_vel_out_topic', 'state_topic', 'use_sim_time'
+"""The monitor's keys that the launch file deals with."""
+
 TO_MEASURE = """\
-Still to measure, with 'cbf-filter replay BAG --params FILE' on a recording of a drive:
-  - delay: from a command to the wheels following it. The value here is a guess.
-  - max_decel and max_turn_accel: Nav2's limits are wishes, and the guarantee needs what the
-    base can always do, loaded and on its worst floor."""
+Guesses: {}.
+  Nav2's limits are wishes, and the guarantee needs what the base can always do, loaded and on its
+  worst floor. Measure with 'cbf-filter replay BAG --params FILE' on a recording of a drive."""
 
 
-def converted(path: Path, namespace: str = '', distro: str | None = None) -> tuple[str, list[str]]:
-    """The text of our file, and what to tell the user. Raises ConfigError."""
-    nav2, left_out = Nav2Parameters(path, namespace), list[str]()
-    if not any(map(nav2.has, ('local_costmap', 'global_costmap', 'collision_monitor'))):
+class Conversion(NamedTuple):
+    """Our file, and what to tell the user."""
+
+    text: str
+    notes: list[str]
+    config: Config
+    guesses: list[str]
+
+
+def converted(nav2: Nav2Parameters, distro: str | None = None) -> Conversion:
+    """Raises ConfigError."""
+    if not any(map(nav2.has, ('local_costmap', 'global_costmap', MONITOR))):
         raise ConfigError(
-            f'{path}: has no costmap or collision monitor. Give the parameter file of Nav2'
+            f'{nav2.path}: has no costmap or collision monitor. Give the parameter file of Nav2'
         )
+    monitor, costmap, left_out = nav2.of(MONITOR), nav2.of('local_costmap'), list[str]()
     try:
-        lines = [*limits(nav2, left_out), *_body(nav2), *_stack(nav2, distro, left_out)]
-        sensors = sources(nav2, left_out)
-        from_parameters({**{name: value for name, value, _ in lines}, 'sources': sensors})
+        outline, own_zones = body(nav2, monitor, left_out)
+        lines = [*limits(nav2, left_out), *outline, *_stack(nav2, monitor, distro)]
+        groups = {'sources': sources(monitor, costmap, left_out)}
+        groups['zones'] = {**zones(monitor, groups['sources'], left_out), **own_zones}
+        config = from_parameters({**{line.name: line.value for line in lines}, **groups})
     except (ValueError, TypeError) as error:
         raise ConfigError(
-            f'{path}: cannot be carried over: {str(error).removeprefix("parameters: ")}'
+            f'{nav2.path}: cannot be carried over: {str(error).removeprefix("parameters: ")}'
         ) from None
-    left_out += _zones(nav2)
+    left_out += _the_rest(nav2, monitor, costmap)
+    guesses = [line.name for line in lines if line.is_guess]
     notes = ['Not carried over:', *(f'  - {note}' for note in left_out)] if left_out else []
-    notes.append(TO_MEASURE)
-    body = [f'    {f"{name}: {_yaml(value)}":<28}  # {origin}' for name, value, origin in lines]
-    body += ['    sources:                      # each is placed by tf']
-    body += [f'      {name}: {_yaml(keys)}' for name, keys in sensors.items()]
-    head = [
-        f'The safety filter for the robot of {path.name}. Start it with nav2.launch.py.',
-        *notes,
-    ]
-    comments = [f'# {line}' for line in '\n'.join(head).splitlines()]
-    return '\n'.join([*comments, '/**:', '  ros__parameters:', *body, '']), notes
+    notes.append(TO_MEASURE.format(', '.join(guesses)))
+    head = f'The safety filter for the robot of {nav2.path.name}. Start it with nav2.launch.py.'
+    text = [f'# {line}' for line in '\n'.join([head, *notes]).splitlines()]
+    text += '/**:', '  ros__parameters:'
+    for name, value, origin, is_guess in lines:
+        text.append(f'    {f"{name}: {_yaml(value)}":<28}  # {"A GUESS: " * is_guess}{origin}')
+    for group, entries in groups.items():
+        text += [f'    {group}:'] * bool(entries)
+        text += [f'      {name}: {_yaml(keys)}' for name, keys in entries.items()]
+    return Conversion('\n'.join([*text, '']), notes, config, guesses)
 
 
-def _body(nav2: Nav2Parameters) -> Iterator[Line]:
-    for node in 'local_costmap', 'global_costmap':
-        costmap = nav2.of(node)
-        try:
-            points = PARAMETERS['footprint'].kind.parse(costmap.get('footprint') or [])
-        except FieldError as error:
-            raise ValueError(f"{node}'s footprint: {error}") from None
-        if points:
-            pairs = [list(pair) for pair in zip(points[::2], points[1::2], strict=True)]
-            yield 'footprint', pairs, f"{node}'s"
-            return
-        if 'robot_radius' in costmap:
-            yield 'robot_radius', costmap['robot_radius'], f"{node}'s"
-            return
-    raise ValueError('no costmap has a footprint or a robot_radius')
-
-
-def _stack(nav2: Nav2Parameters, distro: str | None, left_out: list[str]) -> Iterator[Line]:
-    monitor = nav2.of('collision_monitor')
+def _stack(nav2: Nav2Parameters, monitor: Keys, distro: str | None) -> Iterator[Line]:
     frame = monitor.get('odom_frame_id') or nav2.of('local_costmap').get('global_frame') or 'odom'
-    yield 'frame_id', without_placeholder(frame), "the odometry's frame"
-    for node in 'collision_monitor', 'velocity_smoother', 'controller_server':
-        if isinstance(stamped := nav2.of(node).get('enable_stamped_cmd_vel'), bool):
-            yield 'stamped', stamped, f"{node}'s enable_stamped_cmd_vel"
+    yield Line('frame_id', without_placeholder(frame), "the odometry's frame")
+    for keys in monitor, nav2.of('velocity_smoother'), nav2.of('controller_server'):
+        if isinstance(stamped := keys.get('enable_stamped_cmd_vel'), bool):
+            yield Line('stamped', stamped, "Nav2's enable_stamped_cmd_vel")
             return
     if distro:
-        yield (
-            'stamped',
-            distro.lower() not in UNSTAMPED_DISTROS,
-            f'the type of commands on {distro}',
-        )
-        return
-    newer = 'error_code_name_prefixes' in nav2.of('bt_navigator')  # that key came with Kilted
-    left_out.append(
-        'the file does not say which type commands have; '
-        f'{"TwistStamped" if newer else "Twist"} is assumed'
-    )
-    yield 'stamped', newer, 'true from Kilted on, which sends TwistStamped'
+        is_stamped = distro.lower() not in UNSTAMPED_DISTROS
+        yield Line('stamped', is_stamped, f'the type of commands on {distro}')
+    else:  # that key came with Kilted
+        is_newer = bool(nav2.of('bt_navigator').get('error_code_name_prefixes'))
+        yield Line('stamped', is_newer, 'true from Kilted on, which sends TwistStamped', True)
 
 
-def _zones(nav2: Nav2Parameters) -> Iterator[str]:
-    monitor = nav2.of('collision_monitor')
-    for name in names(monitor.get('polygons')):
-        if (action := monitor.get(f'{name}.action_type')) != 'approach':
-            yield f"the {action} zone '{name}', which acts only while the monitor is kept"
-    for name in names(nav2.of('local_costmap').get('filters')):
+def _the_rest(nav2: Nav2Parameters, monitor: Keys, costmap: Keys) -> Iterator[str]:
+    for name in costmap.names('filters'):
         yield f"the costmap filter '{name}'. A keep-out mask can be a source of type map"
+    if not nav2.has(MONITOR):
+        return
+    if monitor.get('enabled') is False:
+        yield "the monitor's 'enabled: false'. To try the filter without effect, set watch_only"
+    frame = without_placeholder(monitor.get('base_frame_id', 'base_footprint'))
+    yield f"the frame {frame}: zones and heights are in the odometry's child frame"
+    if unread := [name for name in monitor.unread() if name not in WIRING]:
+        yield f'the monitor's keys that have no counterpart or no effect: {", ".join(unread)}'
 
 
 def _yaml(value: Any) -> str:

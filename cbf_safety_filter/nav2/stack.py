@@ -1,11 +1,17 @@
-"""Where the filter goes in a Nav2 stack, and what the stack's own parameters then need."""
+"""Where the filter goes in a Nav2 stack, and which of the monitor's work it takes over."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .parameters import Nav2Parameters, names, without_placeholder
+from ..config import Config
+from ..config.footprint import area_of
+from ..supervisor.published_footprint import PADDING
+from .body import area, overhang
+from .parameters import MONITOR, Keys, Nav2Parameters, as_name, without_placeholder
+from .sources import of_monitor
+from .zones import of_polygon, shape_of
 
-MONITOR = 'collision_monitor'
 MONITORED = 'cmd_vel_monitored'
+UNFILTERED = 'cmd_vel_unfiltered'
 
 
 class Topics(NamedTuple):
@@ -14,10 +20,11 @@ class Topics(NamedTuple):
     cmd_vel: str = 'cmd_vel_smoothed'
     cmd_vel_safe: str = 'cmd_vel'
     odom: str = 'odom'
+    collision_monitor_state: str = 'collision_monitor_state'
 
 
-def topics(nav2: Nav2Parameters | None, behind: bool) -> Topics:
-    """A stack without a monitor, as Humble's, keeps cmd_vel, so the base must be remapped."""
+def topics(nav2: Nav2Parameters | None, behind: bool, rewired: bool) -> Topics:
+    """A stack that has no monitor, and is not `rewired`, keeps cmd_vel: the base must then move."""
     usual = Topics(MONITORED) if behind else Topics()
     if not nav2:
         return usual
@@ -25,26 +32,44 @@ def topics(nav2: Nav2Parameters | None, behind: bool) -> Topics:
         nav2.of(node).get('odom_topic')
         for node in ('velocity_smoother', 'controller_server', 'bt_navigator')
     )
-    odom, monitor = str(next(filter(None, given), usual.odom)), nav2.of(MONITOR)
-    odom = without_placeholder(odom)
+    odom, monitor = without_placeholder(next(filter(None, given), usual.odom)), nav2.of(MONITOR)
     if not nav2.has(MONITOR):
-        return Topics('cmd_vel', 'cmd_vel_safe', odom)
+        return Topics(UNFILTERED, odom=odom) if rewired else Topics('cmd_vel', 'cmd_vel_safe', odom)
     source = usual.cmd_vel if behind else monitor.get('cmd_vel_in_topic', usual.cmd_vel)
-    return Topics(source, monitor.get('cmd_vel_out_topic', usual.cmd_vel_safe), odom)
+    output = monitor.get('cmd_vel_out_topic', usual.cmd_vel_safe)
+    state = monitor.get('state_topic') or usual.collision_monitor_state
+    return Topics(*map(without_placeholder, (source, output, odom, state)))
 
 
-def with_room_behind_the_monitor(nav2: Nav2Parameters) -> dict[str, Any]:
-    """The stack's parameters, with the monitor's output sent to the filter.
+def replaced(nav2: Nav2Parameters, config: Config) -> dict[str, bool]:
+    """For each polygon that the monitor has in force, whether this configuration does its work."""
+    monitor = nav2.of(MONITOR)
+    heard = {(s.topic or name).lstrip('/') for name, s in config.sources.items() if s.enabled}
+    missed = {
+        name
+        for name in monitor.names('observation_sources')
+        if monitor.under(name).get('enabled') is not False
+        and without_placeholder(monitor.under(name).get('topic', 'scan')).lstrip('/') not in heard
+    }
+    return {
+        name: missed.isdisjoint(keys.names('sources_names') or missed)
+        and _has(config, monitor, name)
+        for name in monitor.names('polygons')
+        if (keys := monitor.under(name)).get('enabled') is not False
+        and keys.word('action_type') != 'none'
+    }
 
-    Its approach polygons are switched off, as they would stop the robot where the filter can steer.
-    Its stop, slowdown and limit zones stay.
-    """
-    tree, monitor = nav2.as_tree(), nav2.of(MONITOR)
-    changes: dict[str, Any] = {'cmd_vel_out_topic': MONITORED}
-    for name in names(monitor.get('polygons')):
-        if monitor.get(f'{name}.action_type') == 'approach':
-            changes[f'{name}.enabled'] = False
-    for name, section in tree.items():
-        if name.rpartition('/')[2] == MONITOR:
-            section['ros__parameters'].update(changes)
-    return {('/' if '*' in name else '') + name: section for name, section in tree.items()}
+
+def _has(config: Config, monitor: Keys, name: str) -> bool:
+    keys = monitor.under(name)
+    try:
+        if keys.word('action_type') != 'approach':
+            zones = of_polygon(monitor, name, dict(of_monitor(monitor, [])), [])
+            return bool(zones) and all(zone in config.zones for zone in zones)
+        if shape := shape_of(keys):
+            body = area_of(config.footprint, config.robot_radius)
+            return as_name(name) in config.zones or overhang(body, area(shape)) <= PADDING
+    except ValueError:
+        return False
+    topic = without_placeholder(keys.get('footprint_topic', '')).lstrip('/')
+    return bool(topic) and topic == (config.footprint_topic or '').lstrip('/')

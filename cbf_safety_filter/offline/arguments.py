@@ -74,6 +74,7 @@ def _replay(command: ArgumentParser) -> None:
 def _init(command: ArgumentParser) -> None:
     add = command.add_argument
     add('file', metavar='NAV2_PARAMS', type=Path, help="Nav2's parameter file")
+    add('more', metavar='MORE', type=Path, nargs='*', help="further ones, such as the monitor's")
     text = '- prints it (default: %(default)s)'
     add('-o', '--output', type=Path, default='safety_filter.yaml', metavar='FILE', help=text)
     add('--force', action='store_true', help='overwrite that file')

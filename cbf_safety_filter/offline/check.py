@@ -1,8 +1,12 @@
 """What a configuration means, in plain words."""
 
+from typing import Any
+
 import numpy as np
 
 from ..config import Config
+from ..config.parameters import declared
+from ..config.zones import ZONES
 from ..robots import make_robot
 
 
@@ -29,12 +33,19 @@ def explain(config: Config) -> str:
     for name, source in config.sources.items():
         mount = getattr(source, 'mount', None)
         place = f'mounted at {list(mount)}' if mount else 'placed by tf'
+        place += ', disabled' * (not source.enabled)
         lines.append(f'  {name}: {source.type} on {source.topic or name}, {place}')
+    if config.zones:
+        lines += ['', f'Zones: {len(config.zones)}']
+    for name, zone in config.zones.items():
+        changed = {
+            k: v for k, d in declared(ZONES[zone.type]).items() if (v := getattr(zone, k)) != d[1]
+        }
+        lines.append(f'  {name}: {zone.type}; {_listed(changed)}')
     lines += ['', f'Obstacles: {len(config.obstacles)}']
     for name, keys in config.as_parameters()['obstacles'].items():
         kind, fence = keys.pop('type'), ', a fence to stay inside' * keys.pop('keep_in')
-        values = (f'{k} {list(v) if isinstance(v, tuple) else v}' for k, v in keys.items())
-        lines.append(f'  {name}: {kind}{fence}; {", ".join(values)}')
+        lines.append(f'  {name}: {kind}{fence}; {_listed(keys)}')
 
     names, first = robot.layout.names, 0
     lines += ['', f'Rows: {len(names)}']
@@ -49,3 +60,7 @@ def explain(config: Config) -> str:
     for warning in filter(None, (config.is_wheeled and robot.warning, config.ignored_notice)):
         lines += ['', f'Warning: {warning}.']
     return '\n'.join(lines)
+
+
+def _listed(keys: dict[str, Any]) -> str:
+    return ', '.join(f'{k} {list(v) if isinstance(v, tuple) else v}' for k, v in keys.items())

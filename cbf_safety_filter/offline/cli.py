@@ -15,6 +15,7 @@ from ..basics.kernel import KERNEL
 from ..basics.vectors import Vector, padded, usable
 from ..config import load
 from ..nav2.conversion import converted
+from ..nav2.parameters import Nav2Parameters
 from .arguments import make_parser
 from .check import explain
 from .replay.findings import findings
@@ -100,7 +101,8 @@ def _replay(options: argparse.Namespace) -> int:
 
 
 def _init(options: argparse.Namespace) -> int:
-    text, notes = converted(options.file, options.namespace, options.distro)
+    nav2 = Nav2Parameters(options.file, options.namespace, *options.more)
+    text, notes, *_ = converted(nav2, options.distro)
     if str(options.output) == '-':
         print(text, end='')
     else:

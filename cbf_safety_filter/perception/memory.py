@@ -1,7 +1,7 @@
 """All that the sensors have shown, and what has been learnt of each of them."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -28,6 +28,8 @@ class SensorState(NamedTuple):
     openings: Array = NEVER_OPEN
     sight: Sight = Sight()
     repeats: Repeats = Repeats()
+    all_points: Callable[[], Array] | None = None
+    """As in its last good reading."""
 
 
 class Memory(NamedTuple):
@@ -47,6 +49,13 @@ class Memory(NamedTuple):
             for number, state in self.sensors.items()
         }
         return Memory(self.records[self.records[:, KIND] != REMEMBERED], sensors)
+
+    def latest(self, number: int) -> Array:
+        """The points of a sensor's last reading, with none left out for lying behind another."""
+        if all_points := self.sensors.get(number, SensorState()).all_points:
+            return all_points()
+        records = self.records
+        return np.asarray(records[(records[:, SOURCE] == number) & (records[:, KIND] == SEEN), :4])
 
     def scene(self, names: Sequence[str], aside: Collection[str], place: Transform) -> Scene:
         """Without the sources that are set aside. `place` is that of our frame in the world."""

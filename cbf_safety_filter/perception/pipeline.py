@@ -16,13 +16,15 @@ import numpy as np
 from ..basics.messages import Points
 from ..basics.vectors import Array
 from ..geometry.points import with_radius
+from ..geometry.region import in_any
 from .evidence import revised, seen_through, with_drops
 from .memory import Memory, SensorState
 from .reading import NOWHERE, Reading
 from .records import CONFIRMED, FAMILY, IS_DROP, KIND, SOURCE, records_of, worth_keeping
 from .scene import GUESSED, SEEN
+from .sectors import marked, sectors_of, widened
 from .sources import Sensor, Source
-from .viewpoint import Viewpoint
+from .viewpoint import Viewpoint, flat
 
 LONGEST_STEP = 0.25
 """No one reading counts for more than this, in s."""
@@ -44,13 +46,16 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     elapsed = min(max(at.time - state.time, 0.0), LONGEST_STEP)
     own, openings = revised(own, reading, at, state.openings, elapsed)
     own = np.concatenate([with_drops(own, reading), records_of(reading.guesses, GUESSED)])
+    own = _not_ignored(own, at) if at.ignored else own
     own[:, SOURCE], own[:, FAMILY] = number, sensor.family * at.located
     others = memory.records.compress(memory.records[:, SOURCE] != number, axis=0)
     if len(others):
         own = np.concatenate([_not_seen_through(others, reading, sensor.family * at.located), own])
 
     reach = reading.reach * ~sight.lost, reading.ground_reach
-    state = SensorState(at.time, *reach, reading.learnt, openings, sight, repeats)
+    state = SensorState(
+        at.time, *reach, reading.learnt, openings, sight, repeats, reading.all_points
+    )
     return memory.having(number, state, own)
 
 
@@ -65,10 +70,20 @@ def replace_points(
         if at.rig.dimension == 3:
             on_body &= np.abs(local[:, 2]) <= at.rig.body.reach
         local, reach = local[~on_body], reach + math.inf
-    own = records_of(at.robot.points(local), SEEN)
+    own = _not_ignored(records_of(at.robot.points(local), SEEN), at)
     own[:, SOURCE], own[:, CONFIRMED] = number, 1
     others = memory.records[memory.records[:, SOURCE] != number]
     return memory.having(number, SensorState(at.time, reach), np.concatenate([others, own]))
+
+
+def _not_ignored(records: Array, at: Viewpoint) -> Array:
+    """What is ignored is not remembered either, and casts no shadow."""
+    ignored, kinds = in_any(at.ignored, records), records[:, KIND]
+    if ignored.any():
+        sectors = sectors_of(np.angle(flat(records) - complex(*at.sensor[:2])))
+        behind = widened(marked(sectors[ignored & (kinds != GUESSED)]), 1)[sectors]
+        ignored |= behind & (kinds == GUESSED)
+    return np.asarray(records[~ignored])
 
 
 def _not_seen_through(others: Array, reading: Reading, family: int) -> Array:

@@ -29,7 +29,8 @@ class Placer:
         self.place = self._back = IDENTITY
         """That of our frame in the world."""
         self._world, self._find = world, find
-        self._child = self._odom = ''
+        self.child = self._odom = ''
+        """The robot's frame."""
 
     def observe(self, seen: Measurement, corrections: list[Transform]) -> None:
         """Take the robot's latest pose in the world, and how that has been moved since the last."""
@@ -37,7 +38,12 @@ class Placer:
             self.place = motion.after(self.place)
             self._back = self.place.inverted()
         self.poses.add(seen if self.place is IDENTITY else seen.moved(self._back))
-        self._child, self._odom = seen.child_frame or 'base_link', seen.odom_frame
+        self.child, self._odom = seen.child_frame or 'base_link', seen.odom_frame
+
+    def latest_pose(self) -> Transform | None:
+        """The robot's in the world, as last measured."""
+        time = self.poses.latest
+        return self.place.after(self.poses.at(time)) if time > -math.inf else None
 
     def viewpoint(
         self, now: float, time: float, source: Source, message: Any, rig: Rig
@@ -59,7 +65,7 @@ class Placer:
         if message.pose:
             at = self._posed(at, source, message.pose)
         else:
-            found = mount or self._find(now, self._child, frame or self._child, message.stamp)
+            found = mount or self._find(now, self.child, frame or self.child, message.stamp)
             is_off_board = math.hypot(*found.translation[:2]) > rig.body.reach + 1
             if is_cloud and not mount and is_off_board:
                 return _apart(at, found, None)

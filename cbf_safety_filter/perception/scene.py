@@ -10,6 +10,7 @@ import numpy as np
 from ..basics.vectors import Array
 from ..geometry.pieces import PIECE
 from ..geometry.points import NO_POINTS
+from ..geometry.region import Region
 from ..geometry.transform import Transform
 from .sectors import SECTOR, SECTORS
 from .sources.grid import Map
@@ -35,12 +36,16 @@ class Scene(NamedTuple):
     """How far ahead the sensors that only watch the ground would find a drop."""
     maps: Mapping[str, tuple[Map, Transform]] = MappingProxyType({})
     """Each map, and its frame's place in the world."""
+    ignored: Mapping[str, tuple[Region, ...]] = MappingProxyType({})
+    """Where each map's cells are no obstacles."""
     live: Array = np.empty(0, PIECE)
     live_age: float = 0.0
     """The pieces of the live obstacles, and for how long to move them on, in s."""
     speed_cap: float = math.inf
     heeds_nothing: bool = False
     """These two hold while obstacles are set aside."""
+    turn_cap: float = math.inf
+    """That of a zone, in rad/s."""
 
     def remembered_at(self, places: Array) -> set[int]:
         """The sources that only remember a point at any of these (x, y), with none seen nearby."""

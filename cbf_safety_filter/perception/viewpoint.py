@@ -8,6 +8,7 @@ import numpy as np
 from ..basics.vectors import Array, Vector
 from ..geometry.footprint import Footprint
 from ..geometry.points import with_radius
+from ..geometry.region import Region
 from ..geometry.transform import IDENTITY, Transform
 from .sectors import DIRECTIONS
 
@@ -54,6 +55,8 @@ class Viewpoint(NamedTuple):
     """The message's frame in the robot's, where it is not the sensor's own."""
     located: bool = True
     """Whether `mount` is known, and not only a guess."""
+    ignored: tuple[Region, ...] = ()
+    """Where in the world this sensor's echoes are no obstacles."""
 
     @property
     def sensor(self) -> Vector:

@@ -8,13 +8,12 @@ from typing import ClassVar, Literal, NamedTuple
 from ..basics.messages import Command
 from ..basics.vectors import Array, Vector
 from ..config import Config
-from ..geometry.footprint import Footprint
+from ..config.footprint import area_of
 from ..geometry.measurement import Measurement
 from ..geometry.transform import Transform
 from ..perception.scene import Scene, toward
 from ..perception.viewpoint import Rig
 from ..world.obstacles import Obstacles
-from ..world.shapes.polygon import Polygon
 from .layout import RowLayout
 from .step_result import StepResult
 
@@ -59,7 +58,7 @@ class Motion(ABC):
     velocity: Vector
 
     def __init__(self, config: Config, in_shadow: bool) -> None:
-        """A robot `in_shadow` is a recorded one, which cannot follow our commands."""
+        """A robot `in_shadow` is recorded or only watched, and so does not follow our commands."""
         self.config, self.in_shadow = config, in_shadow
         self.reset()
 
@@ -168,9 +167,7 @@ class Robot(ABC):
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.body = Footprint(radius=config.robot_radius)
-        if config.footprint:
-            self.body = Footprint(Polygon(dimension=2, points=config.footprint).ring)
+        self.body = area_of(config.footprint, config.robot_radius)
 
     @cached_property
     def horizon(self) -> float:

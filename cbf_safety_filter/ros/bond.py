@@ -1,5 +1,6 @@
 """The heartbeat by which Nav2's lifecycle manager knows that the node is alive."""
 
+import threading
 import uuid
 from typing import Any
 
@@ -21,6 +22,8 @@ class Bond:
         except ImportError as error:
             raise ConfigError(f"bond: needs the messages of the package 'bond' ({error})") from None
         self._node, self._lane = node, lane
+        self._lock = threading.Lock()
+        """Keeps a heartbeat from meeting a publisher that is being destroyed."""
         self._status = Status(
             id=node.get_name(), heartbeat_period=PERIOD, heartbeat_timeout=TIMEOUT
         )
@@ -35,9 +38,10 @@ class Bond:
 
     def end(self) -> None:
         """Break it."""
-        if self._status.active:
-            self._status.active = False
-            self._publish()
+        with self._lock:
+            if self._status.active:
+                self._status.active = False
+                self._publish()
 
     def destroy(self) -> None:
         """Remove the topic and the timer from the node."""
@@ -47,8 +51,9 @@ class Bond:
         self._lane.refresh()
 
     def _beat(self) -> None:
-        if self._status.active:
-            self._publish()
+        with self._lock:
+            if self._status.active:
+                self._publish()
 
     def _publish(self) -> None:
         self._status.header.stamp = self._node.get_clock().now().to_msg()

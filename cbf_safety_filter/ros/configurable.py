@@ -22,7 +22,7 @@ from ..config.validation import validate
 from . import parameters
 
 _ALL_AT_ONCE = (
-    ". Give all of an obstacle's keys in one request: with ros2 param load, or by setting "
+    ". Give all of an entry's keys in one request: with ros2 param load, or by setting "
     "obstacles.NAME to the text '{type: circle, center: [1, 2], radius: 0.5}'"
 )
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..basics.messages import Obstacles
 from ..perception.sources import SOURCES, Sensor
-from ..supervisor import COMMANDS, OBSTACLES, ODOMETRY, SOURCE
+from ..supervisor import COMMANDS, FOOTPRINT, OBSTACLES, ODOMETRY, SOURCE, ZONE
 from ..world.merging import ListMerger
 from . import wire
 from .lanes import Lane
@@ -28,6 +28,14 @@ class Inputs:
         self._merger = ListMerger()
         self.topics: list[Topic] = []
         config = supervisor.config
+        others = {SOURCE + name: each.message_type for name, each in config.sources.items()}
+        others |= {
+            ZONE + name: each.message_type for name, each in config.zones.items() if each.topic
+        }
+        if config.footprint_topic:
+            others[FOOTPRINT] = 'geometry_msgs/msg/PolygonStamped'
+        for kind in others.values():  # fail before anything has been subscribed to
+            message_class(kind)
 
         def listen(role: str, kind: str, lane: Lane, read: Reader) -> None:
             feed, on_data = supervisor.feeds[role], partial(self._on_data, role, read)
@@ -35,11 +43,11 @@ class Inputs:
             self.topics.append(Topic(node, feed, message_class(kind), lane, on_data, sensor))
 
         listen(ODOMETRY, 'nav_msgs/msg/Odometry', control, wire.odometry)
-        listen(COMMANDS, loop.command_type, control, partial(wire.command, stamped=config.stamped))
+        listen(COMMANDS, loop.outlet.type, control, partial(wire.command, stamped=config.stamped))
         if config.live_obstacles:
             listen(OBSTACLES, 'cbf_safety_filter/msg/ObstacleArray', sensing, self._merged)
-        for name, source in config.sources.items():
-            listen(SOURCE + name, source.message_type, sensing, wire.READERS[source.message_type])
+        for role, kind in others.items():
+            listen(role, kind, sensing, wire.READERS[kind])
 
     def _on_data(self, role: str, read: Reader, data: bytes) -> None:
         try:

@@ -9,18 +9,18 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
-
-from rclpy.duration import Duration
 
 from ..robots import Robot
 from ..supervisor import Command, Output, Supervisor
 from ..supervisor.health import Health
-from . import messages, wire
+from . import messages
 from .clock import ControlClock
 from .lanes import Lane
 from .log import ThrottledLog
+from .monitor import MonitorState
+from .outlet import Outlet
 from .tf import TfTransforms
 
 SHORTEST_SLEEP = 5e-5
@@ -49,28 +49,22 @@ class ControlLoop:
         self.transforms = TfTransforms(node, tf_lane, self.clock)
         self.supervisor = Supervisor(robot, self.transforms)
         self.health = Health(self.supervisor, time.monotonic())
-        self.command_type = (
-            f'geometry_msgs/msg/{robot.command_message}' + 'Stamped' * config.stamped
-        )
+        self.outlet, self._state = Outlet(node, robot), MonitorState(node, robot)
         self.active = False
         self.last: Output | None = None
         self.failure: str | None = None
         """The traceback of an exception, after which the robot is braked and the node must end."""
-        self._node = node
         self._log = log
-        self._period, self._stamped = config.control_period, config.stamped
+        self._period = config.control_period
         self._stepped = self._due = -math.inf
         self._give_up: float | None = None
         self._writer = messages.StatusWriter(config.frame_id)
         self._status = status_publisher
-        self._publisher = node.create_publisher(
-            messages.message_class(self.command_type), f'{robot.command_topic}_safe', 10
-        )
 
     def destroy(self) -> None:
         """Remove the output and tf from the node."""
-        self.transforms.destroy()
-        self._node.destroy_publisher(self._publisher)
+        for part in self.transforms, self.outlet, self._state:
+            part.destroy()
 
     @property
     def holds_a_command(self) -> bool:
@@ -111,8 +105,7 @@ class ControlLoop:
             time.sleep(0.005)
         self._pacer.join()
         self.last = None
-        with suppress(Exception):  # not every middleware supports waiting
-            self._publisher.wait_for_all_acked(Duration(seconds=0.5))
+        self.outlet.flush()
         return True
 
     def _has_stopped(self, give_up: float) -> bool:
@@ -172,6 +165,7 @@ class ControlLoop:
         if self._status.get_subscription_count():
             live = len(self.supervisor.live) * self.supervisor.robot.layout.with_live
             self._status.publish(self._writer.fill(output, self.clock.stamp, solve_time, live))
+        self._state.report(output, self.supervisor.robot)
         for problem in self.health.record(output, solve_time):
             self._log.warn(problem.cause, problem.text)
 
@@ -189,7 +183,7 @@ class ControlLoop:
             time.sleep(min(max(left, SHORTEST_SLEEP), LONGEST_SLEEP))
 
     def _publish(self, command: Command) -> None:
-        self._publisher.publish(wire.serialised(command, self.clock.stamp, self._stamped))
+        self.outlet.publish(command, self.clock.stamp)
 
     def _fail(self, now: float) -> None:
         if not self.failure:

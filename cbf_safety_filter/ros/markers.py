@@ -41,6 +41,11 @@ COLOURS = {
     'live_obstacles': (0.6, 0.3, 0.8, 0.8),
     'seen_points': (0.9, 0.9, 0.9, 1.0),
     'remembered_points': (1.0, 0.3, 0.9, 1.0),
+    'stop_zones': (0.7, 0.2, 0.2, 0.7),
+    'slowdown_zones': (0.8, 0.8, 0.2, 0.7),
+    'limit_zones': (0.8, 0.5, 0.2, 0.7),
+    'ignore_zones': (0.4, 0.7, 0.9, 0.7),
+    'triggered_zones': (1.0, 0.0, 0.0, 1.0),
     'footprint': (0.1, 0.8, 0.3, 1.0),
     'sweep': (1.0, 0.6, 0.0, 0.8),
     'active_rows': (0.9, 0.1, 0.1, 1.0),
@@ -77,7 +82,9 @@ class Markers:
                 scene = loop.supervisor.scene(loop.clock.read())
                 if last and last.command:
                     strokes = robot.sketch(last.result, last.nominal, scene)
+                zones = loop.supervisor.zones.outlines(loop.clock.read())
             strokes += _sensed(scene, position)
+            strokes += [Stroke(f'{name}_zones', 'lines', paths) for name, paths in zones.items()]
             markers += self._world() + self._live_obstacles(live, position) + self._step(strokes)
         if markers:
             self._publisher.publish(MarkerArray(markers=markers))

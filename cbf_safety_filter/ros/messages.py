@@ -9,6 +9,7 @@ from typing import Any
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
 
+from ..basics.errors import ConfigError
 from ..basics.messages import set_xyz
 from ..basics.vectors import Array
 from ..config.parameters import keys_of
@@ -18,9 +19,12 @@ from ..world.obstacles import FAR
 
 
 def message_class(name: str) -> Any:
-    """The class of a type such as nav_msgs/msg/Odometry."""
+    """The class of a type such as nav_msgs/msg/Odometry. Raises ConfigError."""
     module, _, kind = name.rpartition('/')
-    return getattr(import_module(module.replace('/', '.')), kind)
+    try:
+        return getattr(import_module(module.replace('/', '.')), kind)
+    except (ImportError, AttributeError):
+        raise ConfigError(f'the type {name} is needed, but is not installed') from None
 
 
 def info_message(robot: Robot) -> Any:

@@ -1,6 +1,7 @@
 """The lifecycle node."""
 
 import math
+import time
 import traceback
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -31,10 +32,13 @@ from .log import ThrottledLog
 from .loop import ControlLoop
 from .markers import Markers
 from .messages import info_message
+from .monitor import offer_toggle
 from .topic import LATCHED, Topic
 
 MANAGER_PATIENCE = 3.0
 """Under Nav2's lifecycle manager, a transition answers within this many s, even while braking."""
+DISCOVERY = 2.0
+"""Those who listen to the output are given this long to show up, in s."""
 
 
 def _transition(action: Callable[[Any], None]) -> Callable[[Any, Any], Any]:
@@ -69,6 +73,7 @@ class SafetyFilterNode(ConfigurableNode):
         self._topics: list[Topic] = []
         self._topic_problems: list[Problem] = []
         self._bond: Bond | None = None
+        self._configured_at = math.inf
         self._finalized = self._releasing = False
         self._log = ThrottledLog(self.get_logger())
         self._status = self.create_publisher(FilterStatus, '~/status', 50)
@@ -82,6 +87,7 @@ class SafetyFilterNode(ConfigurableNode):
         self._tf = Lane(self, self._log)
         self.create_service(SetAside, '~/set_aside', self._on_set_aside)
         self.create_service(Trigger, '~/forget', self._on_forget)
+        offer_toggle(self, self._on_toggle)
         self._requests = Lane(self, self._log, self.default_callback_group)
         self.load_parameters(sources)
         self._control.start('control')
@@ -134,11 +140,17 @@ class SafetyFilterNode(ConfigurableNode):
 
     @_transition
     def on_configure(self) -> None:
-        robot = make_robot(self.read_config())
+        config = self.read_config()
+        robot = make_robot(config, in_shadow=config.watch_only)
         self._release()
         self._bond = Bond(self, self._tf) if robot.config.bond else None
         self._loop = ControlLoop(self, robot, self._status, self._log, self._tf)
-        self._topics = Inputs(self, self._loop, self._control, self._sensing).topics
+        try:
+            self._topics = Inputs(self, self._loop, self._control, self._sensing).topics
+        except ConfigError:
+            self._release()
+            raise
+        self._configured_at = time.monotonic()
         self._announce(robot)
 
     @_transition
@@ -188,27 +200,36 @@ class SafetyFilterNode(ConfigurableNode):
         self._announce(robot)
 
     def _on_set_aside(self, request: Any, response: Any) -> Any:
-        loop = self._loop
-        try:
-            if not loop or self._state() != 'active':
-                raise ValueError('the filter is not active')
-            with loop.lock:
-                loop.supervisor.aside.request(loop.clock.read(), request.source, request.duration)
-        except ValueError as error:
-            response.message = str(error)
-            return response
-        response.success, what = True, request.source or 'all obstacles'
-        response.message = f'{what}: set aside for {request.duration:g} s'
-        self.get_logger().warning(response.message)
-        return response
+        def act(loop: ControlLoop) -> str:
+            loop.supervisor.aside.request(loop.clock.read(), request.source, request.duration)
+            return f'{request.source or "all obstacles"}: set aside for {request.duration:g} s'
+
+        return self._serve(act, response)
+
+    def _on_toggle(self, request: Any, response: Any) -> Any:
+        def act(loop: ControlLoop) -> str:
+            loop.supervisor.aside.toggle(request.enable)
+            return 'toggled on' if request.enable else 'toggled off: all obstacles are set aside'
+
+        return self._serve(act, response)
 
     def _on_forget(self, request: Any, response: Any) -> Any:
-        if not (loop := self._loop):
-            response.message = 'the filter is not configured'
-            return response
-        with loop.lock:
-            count = loop.supervisor.sensing.forget()
-        response.success, response.message = True, f'forgot {count} remembered points'
+        def act(loop: ControlLoop) -> str:
+            return f'forgot {loop.supervisor.sensing.forget()} remembered points'
+
+        return self._serve(act, response, needed='configured')
+
+    def _serve(
+        self, act: Callable[[ControlLoop], str], response: Any, needed: str = 'active'
+    ) -> Any:
+        """Answer a request with what `act` says that it did, or with its ValueError."""
+        try:
+            if not self._loop or needed not in ('configured', self._state()):
+                raise ValueError(f'the filter is not {needed}')
+            with self._loop.lock:
+                response.message, response.success = act(self._loop), True
+        except ValueError as error:
+            response.message = str(error)
         self.get_logger().warning(response.message)
         return response
 
@@ -221,6 +242,7 @@ class SafetyFilterNode(ConfigurableNode):
             f'{len(config.sources)} sources, '
             f'{len(info.row_names)} rows, barrier {config.barrier_in_use}, {KERNEL} kernel'
         )
+        self.get_logger().info(f'in force: {config.summary}')
         for warning in filter(None, (robot.warning, config.ignored_notice)):
             self.get_logger().warning(warning)
 
@@ -256,4 +278,6 @@ class SafetyFilterNode(ConfigurableNode):
         self._topic_problems = [p for topic in self._topics for p in topic.inspect_publishers()]
         if self._loop:
             self._loop.transforms.keep_up()
+        if self._loop and self._loop.active and time.monotonic() - self._configured_at > DISCOVERY:
+            self._topic_problems += self._loop.outlet.problems()
         self._markers.update(self._loop)

@@ -10,7 +10,7 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.parameter import Parameter
 
 from ..basics.errors import ConfigError
-from ..basics.fields import Choice, FieldError, Flag, Number, Numbers
+from ..basics.fields import Choice, FieldError, Flag, Names, Number, Numbers
 from ..config.document import parse
 from ..config.parameters import PARAMETERS, ROS_PARAMETERS, kind_of
 from ..config.sections import Values
@@ -53,7 +53,7 @@ def descriptor(name: str) -> Any:
     kind = kind_of(name)
     if kind is None:
         return None
-    live = kind.live and not name.startswith('sources.')
+    live = kind.live and (not name.startswith('sources.') or name.endswith('.enabled'))
     when = '' if live else '; fixed while the node is configured'
     result = ParameterDescriptor(
         name=name,
@@ -69,6 +69,8 @@ def descriptor(name: str) -> Any:
         )
         span = FloatingPointRange(from_value=float(kind.low), to_value=float(kind.high))
         result.floating_point_range = [span]
+    elif isinstance(kind, Names):
+        result.type = ParameterType.PARAMETER_STRING_ARRAY
     elif isinstance(kind, Flag):
         result.type = ParameterType.PARAMETER_BOOL
     elif isinstance(kind, Choice) and isinstance(kind.choices[0], int):

@@ -19,6 +19,12 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 RELIABLE = QoSProfile(depth=1)
 """A large message travels in many parts, and best effort loses it if one of them goes astray."""
 
+NAV2_DRIVERS = (
+    *('controller_server', 'behavior_server', 'docking_server', 'following_server'),
+    *('velocity_smoother', 'collision_monitor'),
+)
+"""These take turns by design, so they count as one publisher."""
+
 
 class Topic:
     """Passes serialised messages to `on_message`, on the given lane."""
@@ -66,7 +72,9 @@ class Topic:
             problems += self._losses.problems()
             if self._losses.count and fitting:
                 self._choose_reliability(fitting)
-        return problems + ([_several(fitting, topic, self._feed)] if len(fitting) > 1 else [])
+        of_nav2 = sum(publisher.node_name in NAV2_DRIVERS for publisher in fitting)
+        has_rivals = len(fitting) - max(of_nav2 - 1, 0) > 1
+        return problems + ([_several(fitting, topic, self._feed)] if has_rivals else [])
 
     def _choose_reliability(self, publishers: list[Any]) -> None:
         reliable = all(p.qos_profile.reliability == RELIABLE.reliability for p in publishers)

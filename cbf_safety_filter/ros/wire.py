@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.messages import Cloud, Command, Grid, Obstacles, Odometry, Range, Scan
+from ..basics.messages import Area, Cloud, Command, Grid, Obstacles, Odometry, Range, Scan
 from ..basics.vectors import Array, usable
 from ..geometry.rotation import normalised
 from ..geometry.transform import Transform
@@ -22,6 +22,8 @@ _BODY = 4
 
 _SPHERE, _CIRCLE = 0, 1
 MOST_FIELDS = 1000
+OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
+"""For each of Nav2's costs."""
 
 
 class Reader:
@@ -141,6 +143,41 @@ def grid(data: bytes) -> Grid:
     return Grid(stamp, frame, resolution, width, height, pose[:3], pose[3:], reader.sequence('i1'))
 
 
+def costmap(data: bytes) -> Grid:
+    """The content of Nav2's Costmap, on the scale that Nav2 itself uses for an OccupancyGrid."""
+    reader = Reader(data)
+    stamp, frame = reader.header()
+    reader.skip(16, 4)
+    _, (resolution, width, height), pose = (
+        reader.string(),
+        reader.take('fII', 4),
+        reader.take('7d', 8),
+    )
+    return Grid(
+        stamp,
+        frame,
+        resolution,
+        width,
+        height,
+        pose[:3],
+        pose[3:],
+        OCCUPANCY[reader.sequence('u1')],
+    )
+
+
+def polygon(data: bytes) -> Area:
+    """The content of a PolygonStamped."""
+    reader = Reader(data)
+    (stamp, frame), (count,) = reader.header(), reader.take('I', 4)
+    points = np.frombuffer(data, reader.order + 'f4', 3 * count, reader.skip(12 * count))
+    return Area(stamp, frame, tuple(points.reshape(-1, 3)[:, :2].ravel().tolist()))
+
+
+def radius(data: bytes) -> Area:
+    """The content of a Float32."""
+    return Area(0.0, '', None, Reader(data).take('f', 4)[0])
+
+
 def transforms(data: bytes) -> list[tuple[float, str, str, Transform]]:
     """A TFMessage's stamps, parents, children and poses, without those that are not usable."""
     reader, found = Reader(data), []
@@ -156,6 +193,9 @@ READERS: dict[str, Callable[[bytes], Any]] = {
     'sensor_msgs/msg/PointCloud2': cloud,
     'sensor_msgs/msg/Range': sonar,
     'nav_msgs/msg/OccupancyGrid': grid,
+    'nav2_msgs/msg/Costmap': costmap,
+    'geometry_msgs/msg/PolygonStamped': polygon,
+    'std_msgs/msg/Float32': radius,
 }
 
 

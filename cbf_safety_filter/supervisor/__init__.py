@@ -2,13 +2,15 @@
 
 from ..basics.messages import Command, Odometry
 from .faults import Fault, Level, Problem
-from .supervisor import COMMANDS, OBSTACLES, ODOMETRY, SOURCE, Output, Supervisor
+from .supervisor import COMMANDS, FOOTPRINT, OBSTACLES, ODOMETRY, SOURCE, ZONE, Output, Supervisor
 
 __all__ = [
     'COMMANDS',
+    'FOOTPRINT',
     'OBSTACLES',
     'ODOMETRY',
     'SOURCE',
+    'ZONE',
     'Command',
     'Fault',
     'Level',

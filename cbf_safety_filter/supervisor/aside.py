@@ -38,6 +38,10 @@ class SetAside:
         self._source, self.until = source, now + duration if duration else None
         self.use(self._robot)
 
+    def toggle(self, is_on: bool) -> None:
+        """Off sets everything aside until further notice. Raises ValueError."""
+        self.request(math.inf, '', 0.0 if is_on else 1.0)
+
     def expire(self, now: float) -> None:
         """End the request if its time is up."""
         if self.until is not None and now >= self.until:
@@ -55,5 +59,6 @@ class SetAside:
             return []
         what = f"the source '{self._source}' is" if self._source else 'all obstacles are'
         left, cap = self.until - now, self.speed_cap
-        text = f'{what} set aside for {left:.0f} s more, at up to {cap:g} m/s'
+        span = f'for {left:.0f} s more' if left < math.inf else 'until the filter is toggled on'
+        text = f'{what} set aside {span}, at up to {cap:g} m/s'
         return [Problem('set aside', text, Level.WARN)]

@@ -25,7 +25,15 @@ class Frames:
         self._latest: dict[tuple[str, str], tuple[float, float]] = {}
         """The newest stamp between each two frames, and when it was first seen."""
 
-    def find(self, now: float, parent: str, child: str, stamp: float, config: Config) -> Transform:
+    def find(
+        self,
+        now: float,
+        parent: str,
+        child: str,
+        stamp: float,
+        config: Config,
+        timeout: float | None = None,
+    ) -> Transform:
         """The child's pose in the parent. Raises ValueError, naming both frames."""
         parent, child = parent.lstrip('/'), child.lstrip('/')
         if parent == child:
@@ -42,7 +50,7 @@ class Frames:
             last, since = self._latest.get((parent, child), (math.nan, now))
             self._latest[parent, child] = newest, (since := since if newest == last else now)
             age = now - since if config.judge_by_arrival else max(now - since, now - newest)
-            if age > config.transform_timeout:
+            if age > (timeout or config.transform_timeout):
                 raise ValueError(
                     f"the transform from '{child}' to '{parent}' is {age:.2g} s old, "
                     'which is over transform_timeout'

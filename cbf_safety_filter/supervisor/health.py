@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..basics.status import Status
+from .commands import FINISHED
 from .faults import Level, Problem
 from .supervisor import STOPPING, Output, Supervisor
 
@@ -69,7 +70,7 @@ class Health:
         if output.held > self._supervisor.config.longest_hold + 1e-6:
             problems.append(self._overrun(output.held))
         if output.fault:
-            problems.append(output.fault.problem)
+            problems += [output.fault.problem] * (output.fault is not FINISHED)
         elif result.min_clearance < 0:
             problems.append(_CONTACT)
         elif result.status is Status.INFEASIBLE:
@@ -81,7 +82,7 @@ class Health:
         if not output.command:  # waiting a moment for the first odometry is no news
             return []
         self._clearance = min(self._clearance, result.min_clearance)
-        return [problem for problem in problems if problem.cause != STOPPING.cause]
+        return [each for each in problems if each.level and each.cause != STOPPING.cause]
 
     def report(self, now: float, wall: float) -> Report:
         """Sum up the steps since the last report, as for an active filter, and start afresh."""
@@ -105,7 +106,7 @@ class Health:
         values['stuck'] = str(_STUCK.cause in self._problems).lower()
 
         fault = supervisor.fault(now)
-        problems = {fault.cause: fault.problem} if fault else {}
+        problems = {fault.cause: fault.problem} if fault and fault is not FINISHED else {}
         others = {problem.cause: problem for problem in supervisor.problems()}
         problems = {**problems, **self._problems, **others, **problems}
         self._begin(wall)

@@ -8,6 +8,7 @@ from ..basics.messages import Grid, Points
 from ..basics.status import Status
 from ..basics.vectors import Array
 from ..geometry.measurement import Measurement
+from ..geometry.region import Region
 from ..geometry.transform import Transform
 from ..perception.memory import Memory, SensorState
 from ..perception.pipeline import perceive, replace_points
@@ -20,6 +21,7 @@ from . import source_wording as wording
 from .faults import Fault, Problem
 from .feed import Feed
 from .frames import Frames
+from .regions import Regions
 
 PLACING_PERIOD = 0.05
 """The place of a map in another frame is looked up this often, in s."""
@@ -31,16 +33,16 @@ Meanwhile = Callable[[], AbstractContextManager[Any]]
 class Sensing:
     """`scene` has what the sources show that are not set aside."""
 
-    def __init__(self, robot: Robot, frames: Frames, trusting: bool) -> None:
+    def __init__(self, robot: Robot, frames: Frames, regions: Regions, trusting: bool) -> None:
         self._sources = sources = robot.config.sources
-        self._frames = frames
+        self._frames, self._regions = frames, regions
         self.feeds = {
             name: Feed(
                 source.topic or name,
                 Status.STALE_OBSTACLES,
                 f'sources.{name}.timeout',
                 label=f"the source '{name}'",
-                latched=isinstance(source, MapSource),
+                latched=isinstance(source, MapSource) and source.is_latched,
                 trusting=trusting,
             )
             for name, source in sources.items()
@@ -50,6 +52,7 @@ class Sensing:
         self.placer = Placer(span, robot.config.frame_id, self._find)
         self.memory = Memory()
         self._aside: Collection[str] = ()
+        self._latest: dict[str, Array] = {}
         self._maps: dict[str, tuple[Map, Transform]] = {}
         self._map_frames: dict[str, str] = {}
         self._placed_at = 0.0
@@ -65,13 +68,15 @@ class Sensing:
         self._show()
 
     def set_aside(self, names: Collection[str]) -> None:
-        """Neither heed nor miss these sources."""
-        self._aside = names
+        """Neither heed nor miss these sources, nor those that are not enabled."""
+        sources = self._config.sources
+        self._aside = [name for name in sources if name in names or not sources[name].enabled]
         self._show()
 
     def observe(self, seen: Measurement, corrections: list[Transform]) -> None:
         """Take the robot's pose. What it has sensed moves with each correction of that."""
         self.placer.observe(seen, corrections)
+        self._regions.robot_frame = self.placer.child
         if corrections:
             self._show()
 
@@ -103,6 +108,18 @@ class Sensing:
         """What has been learnt of a sensor."""
         return self.memory.sensors.get(self._numbers[name], SensorState())
 
+    def latest(self, name: str) -> Array:
+        """All points of a sensor's last reading, in the world."""
+        if name not in self._latest:
+            self._latest[name] = self.placer.place.points(self.memory.latest(self._numbers[name]))
+        return self._latest[name]
+
+    def ignored_in_maps(self, now: float) -> dict[str, tuple[Region, ...]]:
+        """Where each map's cells are no obstacles now."""
+        if not (robot := self.placer.latest_pose()):
+            return {}
+        return {name: tuple(self._regions.ignored(now, name, robot, 0.0)) for name in self._maps}
+
     def problems(self) -> list[Problem]:
         """What the user should know of the sources, short of a fault."""
         return self._warnings
@@ -132,6 +149,10 @@ class Sensing:
         except ValueError as error:
             feed.refuse(f'cannot be placed: {error}. Publish it, or set sources.{name}.mount')
             return
+        if self._regions.ignoring:
+            place = self.placer.place
+            ignored = self._regions.ignored(now, name, place.after(at.robot), message.stamp)
+            at = at._replace(ignored=tuple(region.seen_from(place) for region in ignored))
         before = self.memory
         with slow():
             if isinstance(source, Sensor) and not isinstance(message, Points):
@@ -152,8 +173,13 @@ class Sensing:
     def _show(self) -> None:
         maps = {name: each for name, each in self._maps.items() if name not in self._aside}
         scene = self.memory.scene(list(self._sources), self._aside, self.placer.place)
-        self.scene = scene._replace(maps=maps) if maps else scene
+        self.scene, self._latest = scene._replace(maps=maps) if maps else scene, {}
         self._warnings = [
+            *(
+                wording.disabled(self.feeds[n])
+                for n, s in self._config.sources.items()
+                if not s.enabled
+            ),
             *(wording.unwalled(self.feeds[n], n) for n, (m, _) in maps.items() if m.unwalled > 0.5),
             *(wording.unlocated(self.feeds[name], name) for name in self._unlocated),
             *(wording.dimmed(self.feeds[n]) for n in scene.reach if self.state(n).sight.lost.any()),

@@ -50,3 +50,8 @@ def unwalled(feed: Feed, name: str) -> Problem:
         f"drive through. If they are walls, set 'sources.{name}.unknown_is_free: false'"
     )
     return Problem(f'{name} unwalled', text, Level.WARN)
+
+
+def disabled(feed: Feed) -> Problem:
+    """Its key `enabled` is false."""
+    return Problem(f'{feed.label} disabled', f'{feed.label} is disabled', Level.OK)

@@ -7,22 +7,27 @@ from typing import Any, NamedTuple
 
 from ..basics.messages import Command, Obstacles, Odometry
 from ..basics.status import Status
-from ..basics.vectors import ZERO, Vector, usable
+from ..basics.vectors import Vector
 from ..geometry.measurement import Measurement
 from ..perception.scene import Scene
 from ..robots.base import Robot
 from ..robots.step_result import StepResult
 from .aside import SetAside
+from .commands import Commands
 from .faults import Fault, Level, Problem
 from .feed import Feed
 from .frames import Frames, Transforms
 from .odometry import Locator
+from .published_footprint import PublishedFootprint
+from .regions import Regions
 from .sensing import Meanwhile, Sensing
 from .standby import GAVE_WAY, Action, Standby
 from .stuck import StuckDetector
+from .zones import Effect, Zones
 
 ODOMETRY, COMMANDS, OBSTACLES, SOURCE = 'odom', 'commands', 'obstacles', 'sources.'
-"""The roles of the inputs. That of a source ends with its name."""
+FOOTPRINT, ZONE = 'footprint', 'zones.'
+"""The roles of the inputs. That of a source or a zone ends with its name."""
 
 STOPPING = Fault(Status.STALE_COMMAND, 'stopping', 'braking to rest before the filter stops')
 
@@ -38,6 +43,7 @@ class Output(NamedTuple):
     fault: Fault | None
     held: float = 0.0
     """For how long the command before this one stood, in s."""
+    zone: Effect | None = None
 
 
 class Supervisor:
@@ -55,32 +61,40 @@ class Supervisor:
         self.commands = feed(robot.command_topic, Status.STALE_COMMAND, 'command_timeout')
         self.obstacles = feed('obstacles', Status.STALE_OBSTACLES, 'obstacle_timeout', merges=True)
         frames = Frames(transforms)
-        self.locator, self.sensing = Locator(frames), Sensing(robot, frames, embedded)
-        self.aside = SetAside(self.sensing)
+        self.regions = regions = Regions(robot.config, frames)
+        self.locator, self.sensing = Locator(frames), Sensing(robot, frames, regions, embedded)
+        self.aside, self.zones = SetAside(self.sensing), Zones(self.sensing, regions)
+        self._footprint = PublishedFootprint(robot.config, frames, self.sensing.placer)
+        self.zone: Effect | None = None
+        """That which held back the last command."""
         self.feeds = {ODOMETRY: self.odom, COMMANDS: self.commands}
         """By the input's role."""
         if robot.config.live_obstacles:
             self.feeds[OBSTACLES] = self.obstacles
         self.feeds |= {SOURCE + name: each for name, each in self.sensing.feeds.items()}
+        self.feeds |= {ZONE + name: each for name, each in regions.feeds.items()}
+        if robot.config.footprint_topic:
+            self.feeds[FOOTPRINT] = self._footprint.feed
         self.live = Scene().live
         """The pieces of the live obstacles, where they were last seen."""
-        self._standby = Standby()
+        self._standby, self._commands, self._configured = Standby(), Commands(self.commands), robot
         self._use(robot)
         self._now = self._last_output = -math.inf
         self._obstacle_time = 0.0
         self._held_by: list[Problem] = []
-        self._command = Command(0.0, ZERO)
         self._held_since: float | None = None
 
     def reconfigure(self, robot: Robot) -> None:
         """Change the world and the limits, keeping the state and all that has been sensed."""
+        self._configured, robot = robot, self._footprint.fitted(robot)
         robot.take_over(self.robot)
         self._use(robot)
 
     def _use(self, robot: Robot) -> None:
         self.robot, self.config = robot, robot.config
         self.stuck = StuckDetector(robot)
-        for part in self._standby, self.sensing, self.aside:
+        self.regions.use(robot.config)
+        for part in self._standby, self.sensing, self.aside, self.zones:
             part.use(robot)
         for feed in self.odom, self.commands, self.obstacles:
             feed.configure(getattr(self.config, feed.timeout_name), self.config.judge_by_arrival)
@@ -110,10 +124,19 @@ class Supervisor:
                 self.sensing.hear(now, role.removeprefix(SOURCE), message, self.odom.offset, slow)
             elif role == ODOMETRY:
                 self._take_state(now, message)
+            elif role == COMMANDS:
+                self._commands.hear(now, message)
+            elif role == FOOTPRINT:
+                self._footprint.hear(now, message)
+            elif role.startswith(ZONE):
+                self.regions.hear(now, role.removeprefix(ZONE), message)
             elif feed.admit(now, message.stamp):
-                (self._take_command if role == COMMANDS else self._take_obstacles)(message)
+                self._take_obstacles(message)
         except ValueError as error:
             feed.refuse(f'is invalid: {error}. Check its publisher')
+        is_due = self._footprint.waiting and role in (ODOMETRY, FOOTPRINT)
+        if is_due and not self.odom.fault(now) and self._footprint.place(now, self.odom.offset):
+            self.reconfigure(self._configured)
 
     def step(self, now: float) -> Output | None:
         """What to publish now, which is then taken as published."""
@@ -132,14 +155,13 @@ class Supervisor:
         held = 0.0 if self._held_since is None else now - self._held_since
         motion.set_blind(bool(fault and self.odom.fault(now)))
         motion.advance(now)
-        if not fault or not self._command_fault(now):
-            nominal = motion.nominal(self._command)
+        if not fault or not self._commands.fault(now, self.robot):
+            nominal = motion.nominal(self._commands.latest)
         if not fault:
             self._standby.speak()
             result = self._follow(now, nominal)
-            return Output(
-                self._send(now, result.u.tolist(), self._command), result, nominal, None, held
-            )
+            safe = self._send(now, result.u.tolist(), self._commands.latest)
+            return Output(safe, result, nominal, None, held, self.zone)
 
         action, for_good = self._stand_by(now), self._standby.deadline is not None
         if action is Action.NOTHING:
@@ -157,18 +179,21 @@ class Supervisor:
         """What the user should know of besides a fault. Passing events are given once."""
         problems = self.locator.poses.problems(self.config) + self.aside.problems(self._now)
         problems += (Problem(cause, text, Level.WARN) for cause, text in self.robot.notices())
-        problems += self.sensing.problems() + self._held_by
+        problems += self.sensing.problems() + self._held_by + self._footprint.problems()
+        problems += self.regions.problems() + (self.zone.problems if self.zone else [])
         return problems + [GAVE_WAY] * self._standby.gave_way
 
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""
-        command = STOPPING if self._standby.deadline is not None else self._command_fault(now)
-        heeds_live = self.config.live_obstacles and not self.aside.heeds_nothing
+        is_stopping, heeds = self._standby.deadline is not None, not self.aside.heeds_nothing
+        command = STOPPING if is_stopping else self._commands.fault(now, self.robot)
         return (
             self.odom.fault(now)
             or (command if command and command.status is Status.INVALID_INPUT else None)
-            or (self.obstacles.fault(now) if heeds_live else None)
+            or (self.obstacles.fault(now) if heeds and self.config.live_obstacles else None)
             or (self.sensing.fault(now) if self.config.sources else None)
+            or (self.zones.fault(now) if heeds and self.zones.acting else None)
+            or self._footprint.fault(now)
             or command
         )
 
@@ -178,6 +203,8 @@ class Supervisor:
         if config.live_obstacles:
             age = min(now - self._obstacle_time, config.obstacle_timeout) + config.delay
             scene = scene._replace(live=self.live, live_age=age)
+        if scene.maps and self.regions.ignoring and self.robot.motion.known:
+            scene = scene._replace(ignored=self.sensing.ignored_in_maps(now))
         if aside.until is not None:
             scene = scene._replace(speed_cap=aside.speed_cap, heeds_nothing=aside.heeds_nothing)
         return scene
@@ -219,14 +246,9 @@ class Supervisor:
             return
         if self.locator.relocation:
             self.robot.motion.relocate(self.locator.relocation)
-        if self.config.sources:
+        if self.config.sources or self.config.zones or self.config.footprint_topic:
             self.sensing.observe(seen, self.locator.corrections)
         self.robot.motion.observe(seen)
-
-    def _take_command(self, command: Command) -> None:
-        self._command = command
-        if not usable((*command.linear, *command.angular)):
-            self.commands.refuse('holds a non-finite or absurd value. Check the planner')
 
     def _take_obstacles(self, message: Obstacles) -> None:
         """A list in a wrong frame leaves the last good one in place."""
@@ -236,32 +258,32 @@ class Supervisor:
 
     def _answer(self, now: float) -> Output:
         """The library's step. Its command holds the vector to filter as the linear part."""
-        motion, fault, nominal = self.robot.motion, self.fault(now), self._command.linear
+        motion, fault, nominal = self.robot.motion, self.fault(now), self._commands.latest.linear
         if not motion.known:
             return Output(None, self._idle(now, fault), nominal, fault)
         motion.advance(now)
         result = self._brake(now, fault) if fault else self._follow(now, nominal)
         motion.record(now, result.u.tolist())
-        return Output(None, result, nominal, fault)
-
-    def _command_fault(self, now: float) -> Fault | None:
-        fault = self.commands.fault(now)
-        if fault or not self._command.frame:
-            return fault
-        problem = self.robot.motion.frame_problem(self._command)
-        return self.commands.invalid(problem) if problem else None
+        return Output(None, result, nominal, fault, 0.0, self.zone)
 
     def _follow(self, now: float, nominal: Vector) -> StepResult:
-        scene = self.scene(now)
-        result = self.robot.follow(self.stuck.steer(nominal), scene)
+        scene, wish, self.zone = self.scene(now), self.stuck.steer(nominal), None
+        has_zones = self.zones.acting and not scene.heeds_nothing
+        if has_zones and (effect := self.zones.effect(now, wish, scene)):
+            wish = [effect.share * part for part in wish]
+            scene = scene._replace(turn_cap=effect.turn_cap)
+            self.zone = effect if effect.share < 1 else None
+        result = self.robot.follow(wish, scene)
         self.stuck.watch(now, result, scene)
         self._held_by = self.sensing.held_by(self.robot.holding(result)) if result.stuck else []
         if self.aside.until is not None:
             result.status = Status.SET_ASIDE
+        elif self.zone:
+            result.status = Status.ZONE
         return result
 
     def _brake(self, now: float, fault: Fault) -> StepResult:
-        result, self._held_by = self.robot.brake(self.scene(now)), []
+        result, self._held_by, self.zone = self.robot.brake(self.scene(now)), [], None
         result.status = fault.status
         return result
 
@@ -272,7 +294,7 @@ class Supervisor:
 
     def _stand_by(self, now: float) -> Action:
         self.stuck.reset()
-        self._held_by = []
+        self._held_by, self.zone = [], None
         commanded = now - self.commands.arrival <= self.commands.timeout
         endangered = partial(self.robot.is_endangered, self.scene(now))
         return self._standby.decide(now, commanded, self.locator.poses.noise, endangered)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ..basics.vectors import Array, Vector, padded
 from ..geometry.points import NO_POINTS
+from ..geometry.region import in_any
 from ..geometry.transform import IDENTITY, Transform
 from ..perception.scene import Scene
 
@@ -47,5 +48,9 @@ class NearbyMaps:
         for name, (grid, place) in scene.maps.items():
             if name not in self._each or self._each[name][0] is not grid:
                 self._each[name] = grid, Nearby(grid.points_near)
-            arrays.append(self._each[name][1].points(center, radius, place))
+            points, ignored = (
+                self._each[name][1].points(center, radius, place),
+                scene.ignored.get(name),
+            )
+            arrays.append(points[~in_any(ignored, points)] if ignored else points)
         return arrays

@@ -228,7 +228,21 @@ def test_a_cloud_in_the_world_gives_what_it_gives_in_its_sensor_s_frame(camera):
 
 
 def test_a_tight_curve_that_leaves_a_camera_s_view_is_taken_slowly():
-    def speed(lidar):
-        return drive(room(), (1.0, 0, 1.5), 3, lidar=lidar, max_turn_accel=1.0)[2][-1, 0]
+    def twist(lidar):
+        return drive(room(), (1.0, 0, 1.5), 3, lidar=lidar, max_turn_accel=1.0)[2][-1]
 
-    assert speed(LDS_01) > 0.99 and 0.3 < speed(GAZEBO_CAMERA) < 0.75
+    (speed, _, turn_rate), unhindered = twist(GAZEBO_CAMERA), twist(LDS_01)
+    assert (
+        unhindered[0] > 0.99
+        and 0.3 < speed < 0.75
+        and turn_rate == pytest.approx(1.5 * speed, 0.01)
+    )
+
+
+def test_a_sonar_that_misses_a_pole_once_has_not_shown_it_gone():
+    def miss(now, fields):
+        fields['range'] = 2.5 if 0.95 < now < 1.15 else fields['range']
+
+    world = room(posts([0.32, 0], 0.02))
+    outcome = drive(world, AHEAD, 2, lidar=spoilt(HC_SR04, miss), **STRAIGHT)[1]
+    assert gap(world, outcome) > 0.035

@@ -63,7 +63,7 @@ def problems(seed):
     """A robot, and states among points that its braking would just miss."""
     rng = np.random.default_rng(seed)
     parameters = random_robot(rng)[0]
-    robot = make_robot(from_parameters(parameters))
+    robot = make_robot(from_parameters({**parameters, 'crawl_margin': 0.01}))
     limits = robot.limits
     for _ in range(25):
         top = limits.speed, limits.speed * limits.sideways, limits.turn_rate
@@ -106,14 +106,14 @@ def test_no_answer_comes_nearer_than_the_floor_or_than_braking_would(seed):
 @pytest.mark.parametrize('seed', range(16))
 def test_the_kernel_and_python_give_the_same_step(seed):
     for _, robot, problem, clouds in problems(seed):
-        model = robot.solver.kernel_model
-        ours, places = robot.solver.solve(problem, clouds)
+        model, problem = robot.solver.kernel_model, problem._replace(margin_share=1 - seed % 2 / 2)
+        ours, places, room = robot.solver.solve(problem, clouds)
         robot.solver.kernel_model = None
-        theirs, their_places = robot.solver.solve(problem, clouds)
+        theirs, their_places, their_room = robot.solver.solve(problem, clouds)
         robot.solver.kernel_model = model
         assert (ours.status == Status.CUT_BACK) == (theirs.status == Status.CUT_BACK)
-        assert (*ours.u, ours.min_clearance) == pytest.approx(
-            (*theirs.u, theirs.min_clearance), abs=1e-7
+        assert (*ours.u, ours.min_clearance, room) == pytest.approx(
+            (*theirs.u, theirs.min_clearance, their_room), abs=1e-7
         )
         assert ours.barriers.min() == pytest.approx(theirs.barriers.min(), abs=1e-7)
         assert (ours.multipliers.shape, places.shape) == (

@@ -28,6 +28,7 @@ from .tree import TransformTree
 MOVING = 0.05
 """Below this speed, in m/s, the robot is not counted as moving."""
 START_UP = 1.0
+PAUSES = 'stale', 'missing', 'finished'
 GRAIN = 0.03
 """Of the points that are kept for the picture, one stands for each square this wide, in m."""
 SHOWN = 8.0
@@ -57,7 +58,7 @@ class Shadow:
         """With no odometry the robot is at the origin; with no commands, it asks for its twist."""
         self.config, self._has_odometry, self._has_commands = config, has_odometry, has_commands
         self._tree = TransformTree()
-        bare = replace(config, obstacles={}, sources={}, live_obstacles=False)
+        bare = replace(config, obstacles={}, sources={}, zones={}, live_obstacles=False)
         self._guarded, self._free = (
             Supervisor(make_robot(each, in_shadow=True), self._tree) for each in (config, bare)
         )
@@ -138,7 +139,7 @@ class Shadow:
 
     def _is_news(self, now: float, fault: Fault) -> bool:
         """A pause in the commands is not, nor is waiting a moment for the first messages."""
-        if fault.status is Status.STALE_COMMAND and fault.cause.endswith(('stale', 'missing')):
+        if fault.status is Status.STALE_COMMAND and fault.cause.endswith(PAUSES):
             return False
         return not (fault.cause.endswith('missing') and now - self._start < START_UP)
 

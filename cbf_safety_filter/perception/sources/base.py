@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...basics.fields import FieldError, Number, Numbers, TopicName, key
+from ...basics.fields import FieldError, Flag, Number, Numbers, TopicName, key
 from ...basics.vectors import Array
 from ...geometry.points import SPACING
 from ...geometry.rotation import yaw_of
@@ -28,6 +28,7 @@ class Source(ABC):
     message_type: ClassVar[str]
 
     topic: str | None = key(TopicName("The topic; by default, the source's name."), None)
+    enabled: bool = key(Flag('If false, it is neither heeded nor missed.'), True)
 
 
 @dataclass(frozen=True, kw_only=True)

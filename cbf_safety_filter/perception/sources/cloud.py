@@ -10,6 +10,7 @@ from ...basics.fields import FieldError, Number, key
 from ...basics.messages import Cloud
 from ...basics.vectors import Array
 from ...geometry.points import with_radius
+from ...geometry.region import in_any
 from ...geometry.transform import Transform
 from ..ground import ground_under
 from ..reading import SOLID, BlindZone, Reading, outline_of
@@ -79,6 +80,8 @@ class CloudSource(Sensor):
             offsets[:, 0], offsets[:, 1] = places.real, places.imag
         rays = Rays(offsets, at)
         standing, is_ground, is_below, base = self._sorted_by_height(rays, at)
+        if at.ignored:  # at once, so that what lies behind them is the nearest
+            standing &= ~in_any(at.ignored, _placed(rays, slice(None), at))
         support = rays.support(standing)
         trusted = ~standing | (support == SOLID)
         coverage = rays.taught((learnt or Coverage()).turned(at.mount.rotation), trusted)
@@ -102,6 +105,7 @@ class CloudSource(Sensor):
             content,
             exact=at.located,
             learnt=coverage,
+            all_points=partial(_placed, rays, standing, at),
         )
         if self.max_drop and at.rig.dimension == 2:
             depth = at.mount.translation[2] - base
@@ -141,6 +145,10 @@ class CloudSource(Sensor):
         """A camera's is a depth, which is half as long again in the corners of its image."""
         usual = 0.5 if self.min_range is None else 1.5 * self.min_range + 0.05
         return BlindZone(least_echo, usual, max(usual, 1.5), stretch=1.5)
+
+
+def _placed(rays: Rays, chosen: Array | slice, at: Viewpoint) -> Array:
+    return at.robot.points(with_radius(rays.offsets[chosen] + at.mount.translation))
 
 
 def _in_2d(

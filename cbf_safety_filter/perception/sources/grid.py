@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class MapSource(Source):
 
     type = 'map'
     message_type = 'nav_msgs/msg/OccupancyGrid'
+    is_latched: ClassVar[bool] = True
 
     occupied: float = key(Number('Cells from this value up are obstacles.', 1, 100), 65.0)
     unknown_is_free: bool = key(Flag('Cells of -1 may be entered.'), True)
@@ -44,9 +45,25 @@ class MapSource(Source):
             )
         turn = normalised(message.orientation) or Transform().rotation  # often left at zero
         cells = message.cells.reshape(height, width)
-        unwalled = _unknown_share(cells, self.occupied) if self.unknown_is_free else 0.0
+        unwalled = (
+            _unknown_share(cells, self.occupied)
+            if self.unknown_is_free and self.is_latched
+            else 0.0
+        )
         origin = Transform(message.origin, turn).flattened()
         return Map(self, cells, message.resolution, origin, unwalled)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CostmapSource(MapSource):
+    """Nav2's costs, on a map's scale: 100 is lethal, and 99 already has the robot's size added."""
+
+    type = 'costmap'
+    message_type = 'nav2_msgs/msg/Costmap'
+    is_latched = False
+
+    occupied: float = key(Number('Cells from this value up are obstacles.', 1, 100), 100.0)
+    timeout: float | None = key(Number('Age at which it is stale, in s.', 1e-4, 3600), 2.0)
 
 
 def _unknown_share(cells: Array, occupied: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...basics.fields import Number, key
 from ...basics.messages import Range
-from ...basics.vectors import Array
+from ...basics.vectors import Array, Vector
 from ...geometry.points import NO_POINTS, SPACING
 from ..reading import LONE, NOWHERE, Probe, Reading, nothing_probed
 from ..sectors import within
@@ -20,6 +20,8 @@ DOWNWARD = -0.15
 """With max_drop, a sensor whose axis falls by more than this share watches the ground."""
 STEP = 0.05
 """What it finds this much higher than the ground, in m, is an obstacle."""
+AGREEING = 3
+"""A thin or soft thing does not always echo, so a cone is free only as far as this many agree."""
 NO_SUPPORT = np.empty(0, int)
 
 
@@ -29,6 +31,8 @@ class Learnt(NamedTuple):
     least_echo: float = math.inf
     last_ground: Array = NO_POINTS
     """Where a downward sensor last found ground, in the world."""
+    echoes: tuple[tuple[float, Vector], ...] = ()
+    """The last few, and where the sensor was."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +69,10 @@ class RangeSource(Sensor):
         if echo:
             arc = echo * _fan(heading, width, reading) + at.mount.translation
             points = at.outside(arc, self.body_padding)
-            learnt = Learnt(min(learnt.least_echo, echo))
+            echoes = (*learnt.echoes, (echo, at.sensor))[-AGREEING:]
+            learnt = Learnt(min(learnt.least_echo, echo), echoes=echoes)
+            free = min(before - math.dist(place, at.sensor) for before, place in echoes)
+            echo = max(free, 1e-3)
         probe = partial(_probe, at, heading, width, echo)
         blind = self.blind_zone(nearest, learnt.least_echo)
         return Reading(points, np.full(len(points), LONE), probe, reach, blind, learnt=learnt)

@@ -3,9 +3,10 @@
 from ...config import Config
 from ...perception.sources import Sensor
 from .limits import Limits
+from .margin import Margin
 
 
-def explain(config: Config, limits: Limits) -> list[str]:
+def explain(config: Config, limits: Limits, margin: Margin) -> list[str]:
     """The stopping distance, what the sensors must do, and the guarantee."""
     speed = limits.speed
     stopping = speed * config.delay + speed**2 / (2 * limits.decel)
@@ -14,6 +15,12 @@ def explain(config: Config, limits: Limits) -> list[str]:
         f'Stopping distance from {speed:g} m/s: {stopping:.2f} m at full braking, the delay '
         f'included. The filter keeps {kept:.2f} m clear ahead at that speed.'
     ]
+    if margin.can_shrink:
+        middle = (margin.at(0) + margin.whole) / 2
+        lines.append(
+            f'The margin is {margin.at(0):g} m up to {margin.pace_within(0):.2g} m/s, and '
+            f'{middle:.3g} m at {margin.pace_within(middle):.2g} m/s.'
+        )
     for name, source in config.sources.items():
         if isinstance(source, Sensor):
             needed = kept + speed * config.source_timeout(name)

@@ -28,6 +28,7 @@ class Limits:
         self.reverse_speed = (
             self.speed if config.max_reverse_speed is None else config.max_reverse_speed
         )
+        self._sideways_speed = config.max_sideways_speed
         self.decel = config.max_decel or self.accel
         self.braking = self.decel * (_INNER if self.sideways else 1)
         self.hold = config.longest_hold
@@ -36,6 +37,7 @@ class Limits:
         self.groups = [
             ('max_speed', faces or 1),
             ('max_reverse_speed', 1),
+            *[('max_sideways_speed', 2)] * (config.max_sideways_speed is not None),
             ('max_turn_rate', 2),
             ('max_accel', faces + 2 + 2 * self.sideways),
             ('max_turn_accel', 2),
@@ -58,6 +60,15 @@ class Limits:
             return ZERO
         kept = 1 - elapsed / time
         return kept * twist[0], kept * twist[1], kept * twist[2]
+
+    def clamped(self, twist: Vector, top_speed: float) -> Twist:
+        """With its speed and its turn rate each cut to their limits."""
+        share = min(min(self.speed, top_speed) / max(math.hypot(twist[0], twist[1]), 1e-9), 1.0)
+        return (
+            share * twist[0],
+            share * twist[1],
+            min(max(twist[2], -self.turn_rate), self.turn_rate),
+        )
 
     def window(self, last: Vector, elapsed: float) -> tuple[Twist, Twist]:
         """The lowest and the highest value that each axis can reach."""
@@ -83,6 +94,11 @@ class Limits:
         if self.sideways:
             rows = self._speed_polygon(command, braked, top_speed)
             rows.append((-1.0, 0.0, 0.0, self.reverse_speed))
+            if self._sideways_speed is not None:
+                rows += (
+                    (0.0, 1.0, 0.0, self._sideways_speed),
+                    (0.0, -1.0, 0.0, self._sideways_speed),
+                )
         else:
             forward, back = min(self.speed, top_speed, vx), min(self.reverse_speed, top_speed, -vx)
             rows = [(1.0, 0.0, 0.0, max(forward, 0.0)), (-1.0, 0.0, 0.0, max(back, 0.0))]

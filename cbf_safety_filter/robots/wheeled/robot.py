@@ -19,9 +19,10 @@ from ..layout import RowLayout
 from ..step_result import SLOTS, StepResult
 from .explain import explain
 from .limits import Limits
+from .margin import SWING, Margin
 from .motion import WheeledMotion
 from .sidestep import Manoeuvre
-from .solver import Problem, Solver
+from .solver import SQUEEZE, Problem, Solver
 
 APPROACH_RATE = 7.0
 MOST_GAIN = 0.7
@@ -51,7 +52,9 @@ class WheeledRobot(Robot):
         self.warning = (
             None if self.body.reach else 'the robot has no size. Set footprint or robot_radius'
         )
-        self.solver = Solver(config, self.body, self.limits)
+        self.margin = Margin(config, self.body, self.limits)
+        self.solver = Solver(config, self.body, self.limits, self.margin)
+        self._room, self._was_held = self.margin.whole, False
         self._shapes = ShapePoints(self.obstacles) if config.obstacles else None
         self._maps = NearbyMaps()
         self._may_overlap = True
@@ -66,11 +69,17 @@ class WheeledRobot(Robot):
     def follow(self, nominal: Vector, scene: Scene) -> StepResult:
         motion, nominal = self.motion, shortened(nominal, LONGEST_COMMAND)
         top_speed = self.top_speed(scene, math.atan2(nominal[1], nominal[0]))
+        if nominal[2]:
+            wish = self.limits.clamped(nominal, top_speed)
+            if (share := self._share_in_view(wish, scene)) < 1:
+                nominal = [share * part for part in wish]
         result = self._solve(nominal, scene, motion.velocity, top_speed)
         vx, vy, wz = twist = result.u.tolist()
         if (vy or wz) and (share := self._share_in_view(twist, scene)) < 1:
             caps = min(share * math.hypot(vx, vy), top_speed), share * abs(wz) or math.inf
             result = self._solve(nominal, scene, motion.velocity, *caps)
+        self._was_held = self.margin.can_shrink and self.layout.obstacle_acts(result.multipliers)
+        self._room = self._left
         if motion.following.overtaken and self._is_blocked(motion.measured, scene):
             result.u[:], result.status = self.plain_brake(), Status.CUT_BACK
         if self.config.sidestep and len(self._near):
@@ -128,7 +137,7 @@ class WheeledRobot(Robot):
         ]
 
     def explain(self) -> list[str]:
-        return explain(self.config, self.limits)
+        return explain(self.config, self.limits, self.margin)
 
     def _share_in_view(self, twist: Vector, scene: Scene) -> float:
         """The share of a twist whose way to a stop starts and ends in directions that are seen.
@@ -167,13 +176,20 @@ class WheeledRobot(Robot):
         braked = limits.braked(last, elapsed)
         step = (limits.decel + max(limits.accel, limits.decel)) * elapsed
         span = step, step * limits.sideways, 2 * limits.turn_accel * elapsed
-        arm = self.body.reach - self.body.radius  # a disc sweeps nothing new as it turns
-        top_turn_rate = min(top_turn_rate, scene.speed_cap / arm if arm else math.inf)
-        rows = limits.rows(command, last, braked, elapsed, top_speed, top_turn_rate)
+        margin, top_pace, share = self.margin, math.inf, 1.0
+        if margin.can_shrink:
+            width = margin.for_step(last, elapsed, self._room, self._was_held)
+            top_pace = margin.pace_within(min(width, self._room / SQUEEZE))
+            share = width / margin.whole
+        corners = min(scene.speed_cap, top_pace / SWING) / (
+            self.body.reach - self.body.radius or 1e-9
+        )
+        top_turn_rate = min(top_turn_rate, scene.turn_cap, corners)
+        rows = limits.rows(command, last, braked, elapsed, min(top_speed, top_pace), top_turn_rate)
         gain = min(APPROACH_RATE * elapsed, MOST_GAIN)
-        problem = Problem(motion.pose, last, braked, command, span, gain, rows)
+        problem = Problem(motion.pose, last, braked, command, span, gain, rows, share)
         clouds, overlap = self._points(scene, limits.sweep_time(last))
-        result, self._near = self.solver.solve(problem, clouds)
+        result, self._near, self._left = self.solver.solve(problem, clouds)
         result.min_clearance = min(result.min_clearance, overlap)
         if result.min_clearance <= 0:
             self._may_overlap = True

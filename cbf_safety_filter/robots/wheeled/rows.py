@@ -84,6 +84,11 @@ class Sweeps:
         weights = nearness**2 * (units @ heading).clip(min=0)
         return float(weights @ (units @ (-heading[1], heading[0])) / max(weights.sum(), ROUNDING))
 
+    def clearance(self, twist: Vector) -> float:
+        """The least that a twist's sweep leaves."""
+        least = nearest_approach(self._body, self.points, twist, self._limits.sweep_time(twist))[0]
+        return float((least - self.points[:, 2]).min(initial=math.inf))
+
     def objection(self, twist: Vector, floor: float, target: float) -> PointRows | None:
         """None if the twist's sweep is safe. Else a row against its worst point, or no row.
 

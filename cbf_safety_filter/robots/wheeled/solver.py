@@ -18,9 +18,9 @@ from ...projection import project
 from ...world.obstacles import FAR
 from ..step_result import SLOTS, Rows, StepResult, folded, step_result
 from .limits import Limits, Row
+from .margin import Margin
 from .rows import NO_ROWS, ROUNDING, PointRows, Sweeps
 
-LEAST_MARGIN = 1e-3
 TOLERANCE = 0.04
 """Rows aim at the margin; an answer may come nearer by this share of it."""
 SQUEEZE = 0.7
@@ -54,6 +54,18 @@ class Problem(NamedTuple):
     """How far each axis can get from the braked twist."""
     gain: float
     limits: Sequence[Row]
+    margin_share: float = 1.0
+    """How much of the whole margin is in force."""
+
+
+class Answer(NamedTuple):
+    """What a step comes to."""
+
+    result: StepResult
+    places: Array
+    """Where the points of its slots are."""
+    sweep_clearance: float
+    """The least that its sweep leaves, up to the whole margin; measured only if that can shrink."""
 
 
 class Room(NamedTuple):
@@ -61,6 +73,7 @@ class Room(NamedTuple):
 
     least: float
     """That of the nearest point now."""
+    margin: float
     floor: float
     """The least that a sweep may leave."""
     target: float
@@ -70,9 +83,9 @@ class Room(NamedTuple):
 class Solver:
     """Projects on linearised rows, and then checks the answer against the true sweep."""
 
-    def __init__(self, config: Config, body: Footprint, limits: Limits) -> None:
+    def __init__(self, config: Config, body: Footprint, limits: Limits, margin: Margin) -> None:
         self._body, self._limits = body, limits
-        self._margin = max(config.safety_margin, LEAST_MARGIN)
+        self._margin, self._crawls = margin.whole, margin.can_shrink
         self._axes = [0, 1, 2] if limits.sideways else [0, 2]
         self._steering = config.steer * (SLIDING if limits.sideways else STEERING)
         self.kernel_model = compiled and (
@@ -93,25 +106,28 @@ class Solver:
                 steering=self._steering,
                 least_lean=LEAN[0],
                 full_lean=LEAN[1],
+                crawls=self._crawls,
             ),
             body.vertices,
         )
 
-    def solve(self, problem: Problem, clouds: tuple[Array, ...]) -> tuple[StepResult, Array]:
-        """The result, and where the points of its slots are. `clouds` are in the world frame."""
+    def solve(self, problem: Problem, clouds: tuple[Array, ...]) -> Answer:
+        """`clouds` are in the world frame."""
         model = self.kernel_model
         if compiled and model and (answer := compiled.drive(model, clouds, *problem)):
-            return answer[0], answer[1]
+            return Answer(*answer)
         world = np.concatenate([np.empty((0, 4)), *clouds])
         points = Transform.planar(*problem.pose).inverted().points(world)[:, [0, 1, 3]]
         least = min(float((self._body.distance(points)[0] - points[:, 2]).min(initial=FAR)), FAR)
-        floor = min(max(least, SQUEEZE * self._margin), (1 - TOLERANCE) * self._margin)
-        room = Room(least, floor, floor + TOLERANCE * self._margin)
+        margin = problem.margin_share * self._margin
+        floor = min(max(least, SQUEEZE * margin), (1 - TOLERANCE) * margin)
+        room = Room(least, margin, floor, floor + TOLERANCE * margin)
         near = np.hypot(points[:, 0], points[:, 1]) - points[:, 2] <= self._range(problem)
         sweeps = Sweeps(self._body, self._limits, points[near], problem.braked)
         result, rows = self._checked(problem, sweeps, room, *self._steered(problem, sweeps, room))
         shown = folded(result, slice(0, len(rows.b)), SLOTS)
-        return result, world[near][rows.points[shown], :2]
+        left = sweeps.clearance(result.u.tolist()) if self._crawls else math.inf
+        return Answer(result, world[near][rows.points[shown], :2], min(left, self._margin))
 
     def _steered(
         self, problem: Problem, sweeps: Sweeps, room: Room
@@ -120,7 +136,7 @@ class Solver:
         shear = self._shear(problem, 0.0)
         wish = self._project(problem, NO_ROWS, shear, room).u.tolist()
         rows = sweeps.rows(room.target, problem.gain, problem.span)
-        sweeps.waive(rows, wish, PASSING * self._margin)
+        sweeps.waive(rows, wish, PASSING * room.margin)
         result = self._project(problem, rows, shear, room)
         if self._steering and result.multipliers[: len(rows.b)].any() and any(problem.command[:2]):
             lean = sweeps.lean(_heading(problem.command), room.target)
@@ -184,7 +200,7 @@ class Solver:
         limits = np.array(problem.limits)
         A = np.concatenate([points.A, limits[:, :3]])
         b = np.concatenate([points.b, np.maximum(limits[:, 3], limits[:, :3] @ problem.braked)])
-        rows = Rows(A @ shear, b, points.clearances - self._margin, room.least)
+        rows = Rows(A @ shear, b, points.clearances - room.margin, room.least)
         command = np.array(problem.command)
         nominal = np.linalg.solve(shear[self._axes], command[self._axes])
         u, status, multipliers = np.array(problem.braked), Status.CUT_BACK, np.zeros(len(b))

@@ -1,0 +1,84 @@
+"""The safe command's topic, and whether the base really depends on it."""
+
+from contextlib import suppress
+from typing import Any
+
+from rclpy.duration import Duration
+
+from ..robots import Robot
+from ..supervisor import Command, Level, Problem
+from . import wire
+from .messages import message_class
+
+ONLOOKERS = '_ros2cli', 'rosbag2', 'rqt', 'rviz', 'foxglove', 'plotjuggler'
+"""Nodes whose names start like this are no base."""
+
+WATCHING = Problem(
+    'watch only', 'watch_only is set: nothing is published, so the robot is not guarded', Level.WARN
+)
+
+
+class Outlet:
+    """With `watch_only` it has no publisher at all."""
+
+    def __init__(self, node: Any, robot: Robot) -> None:
+        self._node, self._input, config = node, robot.command_topic, robot.config
+        self.type = f'geometry_msgs/msg/{robot.command_message}' + 'Stamped' * config.stamped
+        self._stamped, self._publisher = config.stamped, None
+        if not config.watch_only:
+            self._publisher = node.create_publisher(
+                message_class(self.type), f'{self._input}_safe', 10
+            )
+
+    def publish(self, command: Command, nanoseconds: int) -> None:
+        """Send a command with that stamp."""
+        if self._publisher:
+            self._publisher.publish(wire.serialised(command, nanoseconds, self._stamped))
+
+    def flush(self) -> None:
+        """Wait a moment for the last command to arrive."""
+        with suppress(Exception):  # not every middleware supports waiting
+            if self._publisher:
+                self._publisher.wait_for_all_acked(Duration(seconds=0.5))
+
+    def destroy(self) -> None:
+        """Remove the topic from the node."""
+        if self._publisher:
+            self._node.destroy_publisher(self._publisher)
+
+    def problems(self) -> list[Problem]:
+        """Each way in which the robot may be unguarded although the filter runs."""
+        if not self._publisher:
+            return [WATCHING]
+        topic, problems = self._publisher.topic_name, []
+        listeners = self._listeners(topic)
+        if all(each.topic_type != self.type for each in listeners):
+            problems.append(Problem('unheard', self._unheard(topic, listeners)))
+        others = [each.node_name for each in self._node.get_publishers_info_by_topic(topic)]
+        with suppress(ValueError):
+            others.remove(self._node.get_name())
+        if others:
+            text = (
+                f'{topic} is also published by {_listed(others)}, whose commands bypass the '
+                f'filter. Remap them to {self._node.resolve_topic_name(self._input)}'
+            )
+            problems.append(Problem('bypassed', text))
+        return problems
+
+    def _listeners(self, topic: str) -> list[Any]:
+        found, own = self._node.get_subscriptions_info_by_topic(topic), self._node.get_name()
+        return [e for e in found if e.node_name != own and not e.node_name.startswith(ONLOOKERS)]
+
+    def _unheard(self, topic: str, listeners: list[Any]) -> str:
+        text = f'nobody listens to {topic}, so the robot is not guarded'
+        if listeners:
+            name, kind = listeners[0].node_name, listeners[0].topic_type
+            return f"{text}: {name} expects {kind}, not {self.type}. Change the parameter 'stamped'"
+        unfiltered = self._node.resolve_topic_name(self._input)
+        names = _listed([each.node_name for each in self._listeners(unfiltered)])
+        hint = f'; the unfiltered {unfiltered} goes to {names}' if names else ''
+        return f'{text}. Make the base follow it{hint}'
+
+
+def _listed(names: list[str]) -> str:
+    return ', '.join(sorted(set(names)))
