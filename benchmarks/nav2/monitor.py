@@ -90,12 +90,21 @@ class Monitor:
     """A `Guard`. Each step moves the monitor's simulated clock on, and waits for its answer."""
 
     def __init__(
-        self, stack: ExitStack, folder: str, name: str, robot: Parameters, tuning: Tuning
+        self,
+        stack: ExitStack,
+        folder: str,
+        name: str,
+        robot: Parameters,
+        tuning: Tuning,
+        **more: Any,
     ) -> None:
+        """`more` are further parameters of the monitor."""
         from tf2_msgs.msg import TFMessage
 
         source = {'type': 'scan', 'topic': 'scan'}
-        Process(stack, monitor_command(folder, robot, tuning, source, use_sim_time=True), name)
+        Process(
+            stack, monitor_command(folder, robot, tuning, source, use_sim_time=True, **more), name
+        )
         self._executor, node = make_executor(), _node(stack, name)
         self._executor.add_node(node)
         stack.callback(self._executor.shutdown)
@@ -125,7 +134,7 @@ class Monitor:
             _set(stamp, self._now)
         set_xyz(moved.transform.translation, [float(pose[0]), float(pose[1])])
         moved.transform.rotation.z, moved.transform.rotation.w = from_yaw(pose[2])[2:]
-        asked.twist.linear.x, asked.twist.angular.z = float(command[0]), float(command[2])
+        asked.twist.linear.x, asked.twist.linear.y, asked.twist.angular.z = map(float, command)
         self._tf.publish(self._moved)
         self._clock.publish(clock)
         time.sleep(3e-4)  # the monitor hears the clock and tf in other threads
@@ -134,7 +143,7 @@ class Monitor:
         if not self._answers:
             raise RuntimeError('the monitor does not answer')
         self._now, answer = self._now + self._period, self._answers.pop().twist
-        return Answer(np.array([answer.linear.x, 0.0, answer.angular.z]))
+        return Answer(np.array([answer.linear.x, answer.linear.y, answer.angular.z]))
 
 
 def _node(stack: ExitStack, namespace: str) -> Any:

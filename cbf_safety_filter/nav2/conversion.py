@@ -90,7 +90,7 @@ def _the_rest(nav2: Nav2Parameters, monitor: Keys, costmap: Keys) -> Iterator[st
     frame = without_placeholder(monitor.get('base_frame_id', 'base_footprint'))
     yield f"the frame {frame}: zones and heights are in the odometry's child frame"
     if unread := [name for name in monitor.unread() if name not in WIRING]:
-        yield f'the monitor's keys that have no counterpart or no effect: {", ".join(unread)}'
+        yield f"the monitor's keys with no counterpart or no effect: {', '.join(unread)}"
 
 
 def _yaml(value: Any) -> str:

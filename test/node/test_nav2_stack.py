@@ -15,6 +15,7 @@ from launching import require_launch
 require_launch()
 pytest.importorskip('nav2_msgs', reason='Nav2 is not installed')
 
+import rclpy
 from ament_index_python import get_package_share_directory, get_packages_with_prefixes
 from geometry_msgs.msg import Point32, Polygon, Twist
 from nav2_msgs.srv import ManageLifecycleNodes
@@ -24,6 +25,7 @@ from rig import wait
 
 from benchmarks.nav2.scenes import BODIES, SCENES, play, with_body
 from benchmarks.nav2.stack import Stack, nav2_parameters
+from benchmarks.nav2.zones import compare
 from cbf_safety_filter.simulation.world import World
 
 POST = SCENES['a post that overlaps by 5 cm']
@@ -203,3 +205,12 @@ def test_ctrl_c_ends_it_cleanly(start):
     wait(lambda: re.search(r'safety_filter_node-\d+\]: process has', stack.log))
     ours = '\n'.join(line for line in stack.log.splitlines() if 'safety_filter_node' in line)
     assert 'finished cleanly' in ours and not re.search('Traceback|dropped a message|ERROR', ours)
+
+
+def test_with_equal_zones_and_input_it_acts_as_the_monitor_does(world):
+    rclpy.init(args=[])
+    try:
+        acted, differed = np.sum([compare(seed, 100) for seed in range(3)], axis=0)
+    finally:
+        rclpy.shutdown()
+    assert acted > 50 and not differed
