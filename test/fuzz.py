@@ -18,7 +18,7 @@ from sensing import LEVEL, Bench
 
 from cbf_safety_filter.basics.messages import Obstacles
 from cbf_safety_filter.ros import wire
-from cbf_safety_filter.supervisor import COMMANDS, OBSTACLES, ODOMETRY
+from cbf_safety_filter.supervisor import COMMANDS, FOOTPRINT, OBSTACLES, ODOMETRY
 
 ODD_NUMBERS = [
     struct.pack(f'<{kind}', value)
@@ -74,6 +74,13 @@ READERS = {
     ),
     'range': (wire.sonar, serialised(('B', 0), ('4f', 0.3, 0.05, 4, 0.5))),
     'map': (wire.grid, serialised(('2If2I', 0, 0, 0.3, 4, 4), POSE, ('I16b', 16, *[0, 100] * 8))),
+    'costmap': (
+        wire.costmap,
+        serialised(
+            ('4I', 0, 0, 0, 0), 'layer', ('f2I', 0.3, 4, 4), POSE, ('I16B', 16, *[0, 254] * 8)
+        ),
+    ),
+    'footprint': (wire.polygon, serialised(('I9f', 3, 0.3, 0, 0, -0.2, 0.2, 0, -0.2, -0.2, 0))),
     'transforms': (
         wire.transforms,
         b'\0\1\0\0\1\0\0\0'
@@ -102,6 +109,8 @@ def deliver(name, bench, content):
         supervisor.hear(bench.now, ODOMETRY, content._replace(stamp=0.0))
     elif name == 'obstacles':
         supervisor.hear(bench.now, OBSTACLES, Obstacles(0.0, *content[1:]))
+    elif name == 'footprint':
+        supervisor.hear(bench.now, FOOTPRINT, content._replace(stamp=0.0))
     elif name == 'transforms':
         assert all(math.isfinite(sum(pose.translation + pose.rotation)) for *_, pose in content)
     else:
@@ -111,11 +120,14 @@ def deliver(name, bench, content):
 def fuzz(name, count):
     """Returns how many messages the reader let through."""
     (read, good), rng, passed = READERS[name], random.Random(name), 0
-    source = {'type': name} if name == 'map' else {'type': name, 'mount': LEVEL}
-    is_source = name in ('scan', 'pointcloud', 'range', 'map')
+    source = {'type': name} if name.endswith('map') else {'type': name, 'mount': LEVEL}
+    is_source = name in ('scan', 'pointcloud', 'range', 'map', 'costmap')
     post = {'post': {'type': 'circle', 'center': [0.6, 0], 'radius': 0.2}}
     bench = Bench(
-        {'it': source} if is_source else {}, obstacles=post, live_obstacles=name == 'obstacles'
+        {'it': source} if is_source else {},
+        obstacles=post,
+        live_obstacles=name == 'obstacles',
+        footprint_topic='outline',
     )
     deliver(name, bench, read(good))
     assert not bench.step(0.5).fault

@@ -24,11 +24,11 @@ class Outlet:
     def __init__(self, node: Any, robot: Robot) -> None:
         self._node, self._input, config = node, robot.command_topic, robot.config
         self.type = f'geometry_msgs/msg/{robot.command_message}' + 'Stamped' * config.stamped
+        self._name = f'{self._input}_safe'
+        """The graph must be asked by this name, as rclpy remaps whatever it is given."""
         self._stamped, self._publisher = config.stamped, None
         if not config.watch_only:
-            self._publisher = node.create_publisher(
-                message_class(self.type), f'{self._input}_safe', 10
-            )
+            self._publisher = node.create_publisher(message_class(self.type), self._name, 10)
 
     def publish(self, command: Command, nanoseconds: int) -> None:
         """Send a command with that stamp."""
@@ -51,10 +51,10 @@ class Outlet:
         if not self._publisher:
             return [WATCHING]
         topic, problems = self._publisher.topic_name, []
-        listeners = self._listeners(topic)
+        listeners = self._listeners(self._name)
         if all(each.topic_type != self.type for each in listeners):
             problems.append(Problem('unheard', self._unheard(topic, listeners)))
-        others = [each.node_name for each in self._node.get_publishers_info_by_topic(topic)]
+        others = [each.node_name for each in self._node.get_publishers_info_by_topic(self._name)]
         with suppress(ValueError):
             others.remove(self._node.get_name())
         if others:
@@ -75,7 +75,7 @@ class Outlet:
             name, kind = listeners[0].node_name, listeners[0].topic_type
             return f"{text}: {name} expects {kind}, not {self.type}. Change the parameter 'stamped'"
         unfiltered = self._node.resolve_topic_name(self._input)
-        names = _listed([each.node_name for each in self._listeners(unfiltered)])
+        names = _listed([each.node_name for each in self._listeners(self._input)])
         hint = f'; the unfiltered {unfiltered} goes to {names}' if names else ''
         return f'{text}. Make the base follow it{hint}'
 

@@ -61,7 +61,7 @@ class Topic:
         """Adapt to the publishers that there are now, and return what is wrong with them."""
         topic = self._subscriptions[0].topic_name
         expected = f'{self._kind.__module__.partition(".")[0]}/msg/{self._kind.__name__}'
-        publishers = self._node.get_publishers_info_by_topic(topic)
+        publishers = self._node.get_publishers_info_by_topic(self._feed.topic)
         fitting = [publisher for publisher in publishers if publisher.topic_type == expected]
         # Asking at all times would make every ordinary publisher warn of an incompatible QoS.
         if self.may_be_latched and len(self._subscriptions) == 1 and any(map(_latches, fitting)):

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 from scenes import make
+from sensing import Bench, scan
 
 from cbf_safety_filter import Status, project, project_batch
 
@@ -26,10 +27,29 @@ def test_no_path_leaks_memory_or_references():
                 with suppress(ValueError):
                     safety.step(b, state, u)
 
+    assert_no_leak(exercise, 300, A, b, u, *members)
+
+
+def test_perceiving_and_driving_leak_nothing():
+    bench, message = (
+        Bench({'type': 'scan'}, crawl_margin=0.01),
+        scan({0: 0.4, 1: 0.4, 50: 1.0}, 3.0),
+    )
+
+    def exercise():
+        for i in range(60):
+            bench.tick((0, 0, 0.01 * (i % 2)), seconds=0.2)
+            bench.give(message._replace(time_increment=1e-4))
+            bench.step(0.5)
+
+    assert_no_leak(exercise, 60, message.ranges, bench.supervisor.robot.body.vertices)
+
+
+def assert_no_leak(exercise, rounds, *watched):
     def usage():
         exercise()
         gc.collect()
-        return tracemalloc.get_traced_memory()[0], [sys.getrefcount(x) for x in (A, b, u, *members)]
+        return tracemalloc.get_traced_memory()[0], [sys.getrefcount(x) for x in watched]
 
     tracemalloc.start()
     try:
@@ -38,4 +58,4 @@ def test_no_path_leaks_memory_or_references():
         tracemalloc.stop()
     assert references[-1] == references[0]
     # Caches fill now and then, but a leak would add at least a float to every round of every pass.
-    assert np.diff(memory).min() < 300 * 16
+    assert np.diff(memory).min() < rounds * 16

@@ -24,6 +24,15 @@ def test_an_output_that_nobody_hears_or_that_another_node_drives_is_named(world)
     assert rig.next_diagnostic('/wheels is also published by rig')[0] == 2
 
 
+def test_taking_over_the_base_s_own_topic_is_good_wiring(world):
+    rig = world.wheeled_rig(wall=9, topics=('odom', 'planned', 'cmd_vel'))
+    process = world.wheeled_filter('-r', 'cmd_vel:=planned', '-r', 'cmd_vel_safe:=cmd_vel')
+    rig.command = 0.1, 0
+    rig.next_status(Status.NOMINAL)
+    time.sleep(2.5)
+    assert rig.next_diagnostic('')[0] < 2 and 'cmd_vel is also' not in process.log
+
+
 def test_a_planner_that_ends_at_rest_is_not_called_stale_but_one_that_dies_is(world):
     rig, process = world.wheeled_rig(wall=9), world.wheeled_filter()
     for last in (0.0, 0.0), (0.3, 0.0):

@@ -56,6 +56,7 @@ class Shadow:
 
     def __init__(self, config: Config, has_odometry: bool, has_commands: bool) -> None:
         """With no odometry the robot is at the origin; with no commands, it asks for its twist."""
+        config = replace(config, footprint_topic=None)  # the configured footprint is replayed
         self.config, self._has_odometry, self._has_commands = config, has_odometry, has_commands
         self._tree = TransformTree()
         bare = replace(config, obstacles={}, sources={}, zones={}, live_obstacles=False)
