@@ -24,7 +24,7 @@ from rclpy.parameter import parameter_value_to_python
 from rig import wait
 
 from benchmarks.nav2.scenes import BODIES, SCENES, play, with_body
-from benchmarks.nav2.stack import Stack, nav2_parameters
+from benchmarks.nav2.stack import Stack, answer, nav2_parameters
 from benchmarks.nav2.zones import compare
 from cbf_safety_filter.simulation.world import World
 
@@ -67,11 +67,13 @@ def manage(stack, name):
 
 
 def parameters_of(stack, node):
+    """One at a time, as a node answers nothing if any of those asked for has no value."""
+    client = stack.node.create_client(GetParameters, f'{node}/get_parameters')
     names = stack.call(ListParameters, f'{node}/list_parameters').result.names
-    values = stack.call(GetParameters, f'{node}/get_parameters', names=names).values
-    return {
-        name: parameter_value_to_python(value) for name, value in zip(names, values, strict=False)
+    answers = {
+        name: answer(client.call_async(GetParameters.Request(names=[name]))) for name in names
     }
+    return {name: parameter_value_to_python(a.values[0]) for name, a in answers.items() if a.values}
 
 
 @pytest.mark.parametrize('place', ['behind', 'instead'])

@@ -17,9 +17,8 @@ def test_an_output_that_nobody_hears_or_that_another_node_drives_is_named(world)
     rig = world.wheeled_rig()
     world.wheeled_filter('-r', 'cmd_vel_safe:=wheels')
     assert rig.next_diagnostic('nobody listens to /wheels')[0] == 2
-    wrong = rig.node.create_subscription(Twist, 'wheels', print, 1)
+    world.rig('/other').node.create_subscription(Twist, '/wheels', print, 1)
     rig.next_diagnostic("Change the parameter 'stamped'")
-    rig.node.destroy_subscription(wrong)
     rig.node.create_publisher(TwistStamped, 'wheels', 1)
     assert rig.next_diagnostic('/wheels is also published by rig')[0] == 2
 
