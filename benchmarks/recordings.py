@@ -1,7 +1,7 @@
 """Replays public recordings of robots that were driven without trouble, and draws what was read.
 
-The folder holds scans/turtlebot3_jazzy, scans/three_lidars.bag, scans/fr079.clf.bz2, clouds/ and
-maps/. They are not shipped here.
+The folder holds scans/turtlebot3_jazzy, scans/three_lidars.bag, scans/people_walking.bag,
+scans/fr079.clf.bz2, clouds/ and maps/. They are not shipped here.
 """
 
 import argparse
@@ -148,6 +148,13 @@ def main() -> None:
     replay(
         scans / 'three_lidars.bag',
         {**PIONEER, 'footprint': None, 'robot_radius': 0.02, 'sources': apart},
+        pictures,
+    )
+
+    lidar = {'scan': {'type': 'scan', 'mount': [0] * 6}}
+    replay(
+        scans / 'people_walking.bag',
+        {**PIONEER, 'footprint': None, 'robot_radius': 0.02, 'sources': lidar},
         pictures,
     )
 

@@ -294,6 +294,9 @@ static PyMethodDef functions[] = {
     {FUNCTION(probe_beams), METH_FASTCALL, "Return what a scan's beams say of some points."},
     {FUNCTION(sift), METH_FASTCALL, "Return the records that are worth keeping."},
     {FUNCTION(revise), METH_FASTCALL, "Hold a reading against its sensor's records."},
+    {FUNCTION(find_moving), METH_FASTCALL, "Return the blobs that have moved, and the ranges."},
+    {FUNCTION(follow_tracks), METH_FASTCALL, "Return the tracks after a reading, and each blob's."},
+    {FUNCTION(mover_clearances), METH_FASTCALL, "Return the room that each twist leaves what moves."},
     {FUNCTION(bind_projection), METH_VARARGS, "Take the result class, statuses and Python path."},
     {FUNCTION(bind_step), METH_VARARGS, "Take the result class of step."},
     {NULL, NULL, 0, NULL}};

@@ -63,5 +63,8 @@ PyObject *sweep(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *probe_beams(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *sift(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *revise(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *find_moving(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *follow_tracks(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *mover_clearances(PyObject *self, PyObject *const *args, Py_ssize_t count);
 
 #endif

@@ -79,7 +79,7 @@ static void place_obstacles(const work *w)
     cbf_sweep *out = w->out;
     ptrdiff_t knot = 0;
     for (ptrdiff_t i = 0; s->knots && i < s->count; i++) out->motion[i] = motion_of(s, s->times[0], i, &knot);
-    out->exact = 1;
+    out->copies = 0;
     for (ptrdiff_t order = 0; order < (s->knots ? s->orders : 1); order++)
         for (ptrdiff_t k = 0; k < w->count; k++) {
             ptrdiff_t i = w->echoes[k];
@@ -90,7 +90,7 @@ static void place_obstacles(const work *w)
                 cbf_motion other = motion_of(s, s->times[order], i, &knot);
                 vec2 copy = moved(&other, b->own), apart = plus(copy, -1, p);
                 if (!(sqrt(dot2(apart, apart)) > s->facts->blur) || on_body(s, copy)) continue;
-                p = copy, out->exact = 0;
+                p = copy, out->copies++;
             }
             out->points[out->point_count] = placed(s, p, b->own.z);
             out->support[out->point_count++] = b->company ? SOLID : LONE;

@@ -41,7 +41,7 @@ typedef struct {
     vec2 *places;
     flag *covered;
     ptrdiff_t point_count, shadow_count, solid_count;
-    int exact;
+    long copies;
 } cbf_sweep;
 
 /* Returns 0 if there is no memory. */

@@ -20,6 +20,7 @@ TOPICS = {
     'status': f'{PACKAGE}/status',
     'info': f'{PACKAGE}/info',
     'markers': f'{PACKAGE}/markers',
+    'tracks': f'{PACKAGE}/tracks',
     'collision_monitor_state': 'collision_monitor_state',
     'diagnostics': '/diagnostics',
 }

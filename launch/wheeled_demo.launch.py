@@ -37,6 +37,7 @@ def generate_launch_description() -> LaunchDescription:
             str(SHARE / 'config' / 'cluttered_room.yaml'),
             'The obstacles that the lidar sees',
         ),
+        ('people', 'false', 'Whether people walk about; they need the room hall.yaml'),
         ('start', '[0.0, 0.0]', 'Where the demo robot starts'),
         ('goal', '[10.0, 0.0]', 'Where the demo driver heads'),
         ('hold', 'false', "The demo driver waits until its parameter 'hold' is set to false"),
@@ -53,7 +54,7 @@ def generate_launch_description() -> LaunchDescription:
                 str(SHARE / 'launch' / 'safety_filter.launch.py'),
                 launch_arguments=[('params_file', LaunchConfiguration('params_file'))],
             ),
-            node('demo_base', 'robot', 'room', 'start'),
+            node('demo_base', 'robot', 'room', 'start', 'people'),
             node('demo_driver', 'planner', 'goal', 'hold'),
         ]
     )

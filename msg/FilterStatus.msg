@@ -13,6 +13,7 @@ uint8 STALE_OBSTACLES=7  # a source or the live obstacle feed is missing, too ol
 uint8 CUT_BACK=8         # the projection's sweep was not clear; the output is nearer the brake
 uint8 SET_ASIDE=9        # on request, some or all obstacles are not heeded, at a low speed
 uint8 ZONE=10            # a zone has stopped, slowed or limited the command
+uint8 GIVING_WAY=11      # the command was slowed or turned for something that moves
 
 std_msgs/Header header
 uint8 status

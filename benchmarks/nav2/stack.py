@@ -63,10 +63,12 @@ class Stack:
         context.init(args=[])
         exits.callback(context.try_shutdown)
         self.node = rclpy.create_node('base', namespace=namespace, context=context)
+        exits.callback(self.node.destroy_node)
         self.base = Base(self.node, simulated, limits)
         self._follower = ActionClient(self.node, FollowPath, 'follow_path')
         executor, done = SingleThreadedExecutor(context=context), threading.Event()
         executor.add_node(self.node)
+        self._executor = executor
 
         def spin() -> None:
             while not done.is_set():
@@ -128,7 +130,7 @@ class Stack:
         client = self.node.create_client(kind, name)
         wait(client.service_is_ready, 30, name)
         time.sleep(0.3)
-        return answer(client.call_async(kind.Request(**fields)))
+        return self.ask(client.call_async, kind.Request(**fields))
 
     def follow(self, route: Array | Sequence[Sequence[float]], controller: str = 'pursuit') -> bool:
         """Whether the controller gets to the end of a path of x, y and yaw."""
@@ -139,15 +141,15 @@ class Stack:
             each.pose.position.x, each.pose.position.y = float(x), float(y)
             each.pose.orientation.z, each.pose.orientation.w = from_yaw(yaw)[2:]
         wait(self._follower.server_is_ready, 30, 'follow_path')
-        handle = answer(self._follower.send_goal_async(goal))
+        handle = self.ask(self._follower.send_goal_async, goal)
         try:
-            return bool(answer(handle.get_result_async()).status == SUCCEEDED)
+            return bool(self.ask(handle.get_result_async).status == SUCCEEDED)
         except TimeoutError:
-            answer(handle.cancel_goal_async())
+            self.ask(handle.cancel_goal_async)
             return False
 
-
-def answer(future: Any) -> Any:
-    """Its result. Raises TimeoutError."""
-    wait(future.done, 40, 'an answer')
-    return future.result()
+    def ask(self, send: Callable[..., Any], *arguments: Any) -> Any:
+        """The answer to a request. rclpy loses one that comes while another thread is sending."""
+        sent = self._executor.create_task(lambda: [send(*arguments)])
+        wait(lambda: sent.done() and sent.result()[0].done(), 40, 'an answer')
+        return sent.result()[0].result()

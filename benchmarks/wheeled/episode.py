@@ -101,10 +101,11 @@ class Run:
 
 
 class Odometer:
-    """Counts distances and turns wrongly by these shares."""
+    """Counts distances and turns wrongly by two shares, and may jitter by a third, in m and rad."""
 
     def __init__(self, start: Vector, errors: Vector) -> None:
         self._errors, self._true, self.pose = errors, start, start
+        self._rng = np.random.default_rng(0)
 
     def follow(self, true: Vector) -> Vector:
         """The pose that it reports."""
@@ -112,6 +113,8 @@ class Odometer:
         way = complex(true[0] - before[0], true[1] - before[1]) * cmath.exp(1j * (yaw - before[2]))
         way, turn = way * (1 + self._errors[0]), (true[2] - before[2]) * (1 + self._errors[1])
         self.pose = x + way.real, y + way.imag, yaw + turn
+        if any(jitter := self._errors[2:]):
+            return list(self._rng.normal(self.pose, jitter))
         return self.pose if any(self._errors) else true
 
 

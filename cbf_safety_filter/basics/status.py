@@ -28,6 +28,8 @@ class Status(IntEnum):
     """On request, some or all obstacles are not heeded, and the speed is low."""
     ZONE = 10
     """A zone has stopped, slowed or limited the command, which was then filtered as ever."""
+    GIVING_WAY = 11
+    """The command was slowed or turned for something that moves, and then violated no row."""
 
     @property
     def is_fault(self) -> bool:

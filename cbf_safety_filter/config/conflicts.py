@@ -20,6 +20,8 @@ def conflicts(config: Config, given: Container[str]) -> Iterator[Conflict]:
     yield from _timeouts(config, given)
     yield from _sources(config)
     yield from _zones(config)
+    if config.walker_speed and not config.has_sensors:
+        yield 'walker_speed', 'needs a sensor, to show where nobody is'
     if (config.crawl_margin or 0) > config.safety_margin:
         yield 'crawl_margin', f'must be at most safety_margin, {config.safety_margin:g} m'
     if config.barrier == 'stopping' and not (config.max_accel and config.max_speed):

@@ -88,6 +88,11 @@ class Config:
         Flag('Whether a wheeled robot is steered along obstacles, or only slowed.'), True
     )
     blind_speed: float = key(Number('Top speed where no sensor looks, in m/s.', 0, 1e4), 0.1)
+    track_motion: bool = key(Flag('Find what moves in the sources, and allow for it.'), True)
+    walker_speed: float = key(
+        Number('Anything sensed or hidden may come at a wheeled robot this fast, in m/s.', 0, 100),
+        0.0,
+    )
     aside_speed: float = key(
         Number('Top speed while anything is set aside, in m/s.', 1e-3, 0.5), 0.15
     )
@@ -229,6 +234,7 @@ WHEELED_ONLY = (
     'max_turn_rate',
     'min_turning_radius',
     'steer',
+    'walker_speed',
 )
 ACCELERATING_ONLY = 'dimension', 'barrier', 'max_push', 'observer'
 

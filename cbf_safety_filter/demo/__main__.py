@@ -1,6 +1,7 @@
 """Runs the three nodes in a private ROS domain, records the status, and sums it up."""
 
 import argparse
+import math
 import os
 import shutil
 import signal
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,15 +20,17 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from cbf_safety_filter.msg import FilterStatus
+from cbf_safety_filter.msg import FilterStatus, ObstacleArray
 
 from ..basics.status import Status
 from ..config import NODE_NAME, load
+from ..geometry.movers import movers_of
 from ..offline import figures
 from ..offline.animation import animate
-from ..offline.shared import PAPER_SCENE, ROOM, WHEELED_ROBOT, shared_file
+from ..offline.shared import HALL, PAPER_SCENE, ROOM, WHEELED_ROBOT, shared_file
 from ..offline.summary import summary
 from ..offline.trace import Trace
+from ..ros import wire
 from ..ros.isolation import isolate
 from ..ros.process import make_executor, ros_context, spin
 from ..simulation.drivers import GOAL
@@ -43,6 +47,7 @@ class Demo(NamedTuple):
     robot: str
     planner: str
     room: str | None = None
+    people: bool = False
 
 
 DEMOS = {
@@ -58,20 +63,36 @@ DEMOS = {
         ROOM,
     ),
 }
+AMONG_PEOPLE = DEMOS['wheeled']._replace(title='a hall with people', room=HALL, people=True)
 
 
 def commands(demo: Demo) -> list[list[str]]:
     """`ros2 launch` where it exists, else the same nodes one by one."""
+    settings = [f'room:={shared_file(HALL)}', 'people:=true'] * demo.people
     if shutil.which('ros2') and find_spec('ros2launch') and find_spec('launch_ros'):
         print('Starting the nodes with ros2 launch.')
-        return [['ros2', 'launch', '--noninteractive', NODE_NAME, demo.launch_file, 'hold:=true']]
+        return [
+            [
+                'ros2',
+                'launch',
+                '--noninteractive',
+                NODE_NAME,
+                demo.launch_file,
+                'hold:=true',
+                *settings,
+            ]
+        ]
     print('ros2 launch is not installed; starting the same nodes directly.')
     folder = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME)
     parameters = str(shared_file(demo.parameters))
     arguments = ['--ros-args', '--params-file', parameters, '-p', 'autostart:=true']
     return [
         [str(folder / 'safety_filter_node'), *arguments],
-        [str(folder / demo.robot)],
+        [
+            str(folder / demo.robot),
+            '--ros-args',
+            *(word for each in settings for word in ('-p', each)),
+        ],
         [str(folder / demo.planner), '--ros-args', '-p', 'hold:=true'],
     ]
 
@@ -85,6 +106,16 @@ class Recorder(Node):
         self._planner = self.create_client(SetParameters, 'demo_planner/set_parameters')
         self.create_subscription(FilterStatus, f'{NODE_NAME}/status', self._on_status, 1000)
         self.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 1)
+        for name, topic in ('people', 'people'), ('tracks', f'{NODE_NAME}/tracks'):
+            self.create_subscription(
+                ObstacleArray, topic, partial(self._on_circles, name), 100, raw=True
+            )
+
+    def _on_circles(self, name: str, data: bytes) -> None:
+        stamp, _, pieces = wire.obstacles(data, 2)
+        self._trace.circles[name].append(
+            (stamp, movers_of(pieces['origin'], pieces['velocity'], pieces['radius']))
+        )
 
     def _on_diagnostics(self, message: Any) -> None:
         values = {pair.key: pair.value for pair in message.status[0].values}
@@ -138,16 +169,19 @@ def main() -> int:
         '--robot', choices=DEMOS, default='accelerating', help='(default: %(default)s)'
     )
     parser.add_argument('--animation', type=Path, metavar='GIF', help='of the wheeled robot')
+    parser.add_argument('--people', action='store_true', help='among walkers; saves demo.gif')
     options = parser.parse_args()
-    demo = DEMOS[options.robot]
-    if options.animation and not demo.room:
-        parser.error('--animation goes with --robot wheeled')
+    if (options.animation or options.people) and options.robot != 'wheeled':
+        parser.error('--animation and --people go with --robot wheeled')
+    demo = AMONG_PEOPLE if options.people else DEMOS[options.robot]
+    options.animation = options.animation or (Path('demo.gif') if options.people else None)
     print(f'Driving through {demo.title} for {options.duration:g} s in ROS domain {isolate()}.')
     trace = record(demo, options.duration)
     if not trace:
         print('The demo did not run to its end; see the messages above.', file=sys.stderr)
         return 1
     print(summary(trace))
+    print(f'Distance from the goal: {math.dist(trace.samples[-1].position[:2], GOAL):.2f} m')
     figures.overview(trace, options.plot)
     print(f'Saved the plot to {options.plot.resolve()}')
     if options.animation:

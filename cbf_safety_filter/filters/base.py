@@ -55,7 +55,7 @@ class PeriodicFilter:
     def row_names(self) -> list[str]:
         """A name for each element of `multipliers`."""
         layout = self._robot.layout
-        live = len(self._supervisor.live) * layout.with_live
+        live = self._supervisor.live_rows
         return list(map(layout.name, range(len(layout.names) + live)))
 
     @property
@@ -68,6 +68,12 @@ class PeriodicFilter:
     def zone(self) -> str | None:
         """The name of the zone that held back the last command, if one did."""
         return self._supervisor.zone.zone if self._supervisor.zone else None
+
+    @property
+    def tracks(self) -> list[LiveObstacle]:
+        """What the sensors have seen to move, where it was at their last reading."""
+        movers = self._supervisor.sensing.scene.movers.tolist()
+        return [LiveObstacle((x, y), radius, (vx, vy)) for x, y, vx, vy, radius, _ in movers]
 
     def forget(self) -> None:
         """Drop all remembered points, as the node's ~/forget does."""

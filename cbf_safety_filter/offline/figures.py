@@ -115,14 +115,19 @@ def _trajectory(trace: Trace, axes: Any) -> None:
         plot.add_collection(LineCollection(outlines, colors='0.5', lw=0.5))
     if samples:
         x, y, _ = np.array([sample.position for sample in samples]).T
-        kinds = np.minimum([sample.status for sample in samples], Status.INFEASIBLE)
-        labels = ['nominal', 'certified', 'active set', 'braking']
+        statuses = np.array([sample.status for sample in samples])
+        kinds = np.where(statuses >= Status.CUT_BACK, 4, np.minimum(statuses, Status.INFEASIBLE))
+        labels = ['nominal', 'certified', 'active set', 'braking', 'held back']
         for kind, label in enumerate(labels):
             shown = (kinds == kind) | np.r_[False, kinds[:-1] == kind]
             if shown.any():
-                colour = PALETTE[(0, 2, 1, 3)[kind]]
+                colour = PALETTE[(0, 2, 1, 3, 4)[kind]]
                 plot.plot(
-                    np.where(shown, x, np.nan), y, color=colour, lw=1.5 + kind / 2, label=label
+                    np.where(shown, x, np.nan),
+                    y,
+                    color=colour,
+                    lw=1.5 + min(kind, 3) / 2,
+                    label=label,
                 )
         plot.plot(x[0], y[0], 'ko', ms=5, label='start')
     draw_world(trace, plot)

@@ -5,6 +5,7 @@ from pathlib import Path
 PAPER_SCENE = 'config/two_obstacles.yaml'
 WHEELED_ROBOT = 'config/wheeled_robot.yaml'
 ROOM = 'config/cluttered_room.yaml'
+HALL = 'config/hall.yaml'
 
 
 def shared_file(name: str) -> Path:

@@ -14,6 +14,7 @@ _REASONS = {
     Status.STALE_COMMAND: 'no fresh command, or the filter was stopping',
     Status.INVALID_INPUT: 'an input was non-finite or in a wrong frame',
     Status.STALE_OBSTACLES: 'a source or the live obstacles were missing, too old or invalid',
+    Status.GIVING_WAY: 'it gave way to something that moved',
     Status.ZONE: 'a zone held the command back',
     Status.SET_ASIDE: 'obstacles were set aside on request',
 }

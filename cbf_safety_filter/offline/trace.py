@@ -47,6 +47,8 @@ class Trace:
         self.goal: Vector | None = None
         self.room: Config | None = None
         """In a simulation, the obstacles that only the lidar knew."""
+        self.circles: dict[str, list[tuple[float, Array]]] = {'people': [], 'tracks': []}
+        """In a demo: at each time, rows of x, y, vx, vy and a radius."""
         self.describe(config)
 
     def describe(self, config: Config | None) -> None:

@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..basics.vectors import Array
+from ..geometry.movers import NO_MOVERS
 from ..geometry.points import NO_POINTS
 from ..geometry.transform import IDENTITY, Transform
 from .evidence import NEVER_OPEN
 from .health import Repeats, Sight
+from .motion import Glances
 from .reading import NOWHERE
 from .records import KIND, SOURCE, UNHEEDED, records_of
 from .scene import REMEMBERED, SEEN, Scene
+from .tracks import Tracks
 
 
 class SensorState(NamedTuple):
@@ -30,6 +33,9 @@ class SensorState(NamedTuple):
     repeats: Repeats = Repeats()
     all_points: Callable[[], Array] | None = None
     """As in its last good reading."""
+    glances: Glances = Glances()
+    oldest: float = 0.0
+    """How old its measurements get before the next are in, in s."""
 
 
 class Memory(NamedTuple):
@@ -37,15 +43,16 @@ class Memory(NamedTuple):
 
     records: Array = records_of(NO_POINTS, SEEN)
     sensors: Mapping[int, SensorState] = MappingProxyType({})
+    tracks: Tracks = Tracks()
 
     def having(self, number: int, state: SensorState, records: Array) -> 'Memory':
         """With a sensor's new state, and all records replaced."""
-        return Memory(records, {**self.sensors, number: state})
+        return Memory(records, {**self.sensors, number: state}, self.tracks)
 
     def forgotten(self) -> 'Memory':
         """With nothing but the latest readings, and with no view to miss."""
         sensors = {
-            number: state._replace(sight=Sight(), repeats=Repeats())
+            number: state._replace(sight=Sight(), repeats=Repeats(), glances=Glances())
             for number, state in self.sensors.items()
         }
         return Memory(self.records[self.records[:, KIND] != REMEMBERED], sensors)
@@ -76,4 +83,5 @@ class Memory(NamedTuple):
                 for n, each in states.items()
                 if each.ground_reach is not NOWHERE
             },
+            movers=self.tracks.movers(place) if states and len(self.tracks.table) else NO_MOVERS,
         )

@@ -5,6 +5,8 @@ sources/       what the message shows, by way of              -> Reading
                timing.py, ground.py and shadows.py
 health.py      whether the sensor is blank or frozen
 evidence.py    what is remembered, and what is cleared        -> Memory
+motion.py      which echoes have moved
+tracks.py      where those are going                          -> Tracks
 memory.py      what a robot is handed                         -> Scene
 """
 
@@ -17,13 +19,16 @@ from ..basics.messages import Points
 from ..basics.vectors import Array
 from ..geometry.points import with_radius
 from ..geometry.region import in_any
+from ..geometry.rotation import yaw_of
 from .evidence import revised, seen_through, with_drops
 from .memory import Memory, SensorState
+from .motion import found_moving
 from .reading import NOWHERE, Reading
 from .records import CONFIRMED, FAMILY, IS_DROP, KIND, SOURCE, records_of, worth_keeping
 from .scene import GUESSED, SEEN
-from .sectors import marked, sectors_of, widened
+from .sectors import SECTOR, marked, sectors_of, widened
 from .sources import Sensor, Source
+from .sources.base import LIGHT
 from .viewpoint import Viewpoint, flat
 
 LONGEST_STEP = 0.25
@@ -52,11 +57,27 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     if len(others):
         own = np.concatenate([_not_seen_through(others, reading, sensor.family * at.located), own])
 
-    reach = reading.reach * ~sight.lost, reading.ground_reach
-    state = SensorState(
-        at.time, *reach, reading.learnt, openings, sight, repeats, reading.all_points
+    view = at.time, reading.reach * ~sight.lost, reading.ground_reach, reading.learnt
+    oldest = at.age + elapsed + sensor.duration(message)
+    state = SensorState(*view, openings, sight, repeats, reading.all_points, state.glances, oldest)
+    memory = memory.having(number, state, own)
+    is_level = sensor.is_flat or at.rig.dimension == 2
+    is_fit = at.rig.tracks and sensor.family == LIGHT and sensor.enabled and is_level
+    return (
+        _tracked(memory, number, reading.points[: -reading.copies or None], at)
+        if is_fit
+        else memory
     )
-    return memory.having(number, state, own)
+
+
+def _tracked(memory: Memory, number: int, points: Array, at: Viewpoint) -> Memory:
+    state, origin = memory.sensors[number], complex(*at.sensor[:2])
+    points = points[~in_any(at.ignored, points)] if at.ignored else points
+    turn = round(yaw_of(at.robot.rotation) / SECTOR)
+    blobs, ranges = found_moving(points, state.reach, origin, turn, at.time, state.glances)
+    state = state._replace(glances=state.glances.having(at.time, origin, ranges))
+    tracks = memory.tracks.after(at.time, blobs, origin, ranges)
+    return Memory(memory.records, {**memory.sensors, number: state}, tracks)
 
 
 def replace_points(

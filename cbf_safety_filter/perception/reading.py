@@ -89,6 +89,8 @@ class Reading(NamedTuple):
     """Like `reach`, for a sensor that only watches the ground."""
     learnt: Any = None
     """What the source wants back with its next message."""
+    copies: int = 0
+    """That many of the last points are other places in which an earlier one may be."""
     all_points: Callable[[], Array] | None = None
     """Every obstacle's echo, where `points` has only the nearest in each direction."""
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.vectors import Array
+from ..geometry.movers import NO_MOVERS
 from ..geometry.pieces import PIECE
 from ..geometry.points import NO_POINTS
 from ..geometry.region import Region
@@ -41,6 +42,11 @@ class Scene(NamedTuple):
     live: Array = np.empty(0, PIECE)
     live_age: float = 0.0
     """The pieces of the live obstacles, and for how long to move them on, in s."""
+    movers: Array = NO_MOVERS
+    movers_age: float = 0.0
+    """The same for what the sensors have seen to move."""
+    oldest: float = 0.0
+    """The age of the oldest measurement on which the next step may rest, in s; for walker_speed."""
     speed_cap: float = math.inf
     heeds_nothing: bool = False
     """These two hold while obstacles are set aside."""

@@ -73,6 +73,7 @@ class Timing(NamedTuple):
         if not at.path or 0 <= at.time - self.time < INTERVAL:
             return self
         near = echoes[echoes[:, 1] < NEAR]
+        near = near if len(near) >= SAMPLES else echoes
         beams, _, x, y = near[:: 1 + len(near) // MOST_KEPT].T
         firsts, lasts = sweep * ORDERS.T[:, :, None]
         shifts, turns = at.path.at(firsts + (lasts - firsts) * (beams / max(count - 1, 1)))

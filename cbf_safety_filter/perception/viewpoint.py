@@ -22,6 +22,8 @@ class Rig(NamedTuple):
     """Nothing further from the robot's origin than this, in m, bears on its next seconds."""
     swerves: bool = False
     """Whether its way to a stop may bend behind an obstacle."""
+    tracks: bool = False
+    """Whether it wants to know what moves."""
 
 
 class Path(NamedTuple):

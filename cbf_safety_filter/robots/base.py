@@ -180,7 +180,13 @@ class Robot(ABC):
     @cached_property
     def rig(self) -> Rig:
         """What perception needs to know of it."""
-        return Rig(self.body, self.config.dimension, self.horizon, self.config.is_wheeled)
+        return Rig(
+            self.body,
+            self.config.dimension,
+            self.horizon,
+            self.config.is_wheeled,
+            self.config.track_motion,
+        )
 
     def top_speed(self, scene: Scene, bearing: float) -> float:
         """The speed from which it stops within what its sensors see in a direction of its own."""

@@ -15,19 +15,25 @@ class RowLayout:
     """
 
     def __init__(
-        self, obstacles: Sequence[Group], limits: Sequence[Group], with_live: bool = True
+        self,
+        obstacles: Sequence[Group],
+        limits: Sequence[Group],
+        with_live: bool = True,
+        last: Sequence[Group] = (),
     ) -> None:
+        """The `last` rows come after the limits, and have no barriers."""
         self.with_live = with_live
         """Whether live obstacles have rows of their own."""
-        self.groups = [*obstacles, *limits]
+        self.groups = [*obstacles, *limits, *last]
         self.names = [
             name if count == 1 else f'{name}[{i}]'
             for name, count in self.groups
             for i in range(count)
         ]
         """The name of every row but the live obstacles'."""
-        self.limit_rows = range(sum(count for _, count in obstacles), len(self.names))
         self._limits = [name for name, count in limits for _ in range(count)]
+        first = sum(count for _, count in obstacles)
+        self.limit_rows = range(first, first + len(self._limits))
 
     def name(self, row: int) -> str:
         """The name of any row."""

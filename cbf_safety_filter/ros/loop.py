@@ -163,11 +163,20 @@ class ControlLoop:
         if output.command:
             self._publish(output.command)
         if self._status.get_subscription_count():
-            live = len(self.supervisor.live) * self.supervisor.robot.layout.with_live
+            live = self.supervisor.live_rows
             self._status.publish(self._writer.fill(output, self.clock.stamp, solve_time, live))
         self._state.report(output, self.supervisor.robot)
         for problem in self.health.record(output, solve_time):
             self._log.warn(problem.cause, problem.text)
+
+    def tracks(self) -> Any:
+        """The message of what is seen to move, where it is now."""
+        with self.lock:
+            scene, config = self.supervisor.scene(self.clock.read()), self.supervisor.config
+            stamp = self.clock.stamp
+        movers = scene.movers.copy()
+        movers[:, :2] += (scene.movers_age - config.delay) * movers[:, 2:4]
+        return messages.circles_message(movers, config.frame_id, stamp)
 
     def step_if_due(self, now: float) -> None:
         """Step, if a period has passed since the last step or time has jumped back."""

@@ -41,6 +41,7 @@ COLOURS = {
     'live_obstacles': (0.6, 0.3, 0.8, 0.8),
     'seen_points': (0.9, 0.9, 0.9, 1.0),
     'remembered_points': (1.0, 0.3, 0.9, 1.0),
+    'tracks': (0.2, 0.8, 0.8, 1.0),
     'stop_zones': (0.7, 0.2, 0.2, 0.7),
     'slowdown_zones': (0.8, 0.8, 0.2, 0.7),
     'limit_zones': (0.8, 0.5, 0.2, 0.7),
@@ -83,7 +84,7 @@ class Markers:
                 if last and last.command:
                     strokes = robot.sketch(last.result, last.nominal, scene)
                 zones = loop.supervisor.zones.outlines(loop.clock.read())
-            strokes += _sensed(scene, position)
+            strokes += [*_sensed(scene, position), _tracks(scene)]
             strokes += [Stroke(f'{name}_zones', 'lines', paths) for name, paths in zones.items()]
             markers += self._world() + self._live_obstacles(live, position) + self._step(strokes)
         if markers:
@@ -176,3 +177,11 @@ def _sensed(scene: Scene, position: Vector) -> list[Stroke]:
         each = each[np.sort(np.unique(cells[each], return_index=True)[1])[:MOST_SENSED]]
         strokes.append(Stroke(f'{name}_points', 'points', [scene.points[each, :3]]))
     return strokes
+
+
+def _tracks(scene: Scene) -> Stroke:
+    """A ring around each, and the way that it goes in a second."""
+    ring, paths = np.exp(1j * np.linspace(0, 2 * np.pi, 9)), list[Array]()
+    for place, velocity, size in scene.movers[:MOST_LIVE].view(complex):
+        paths += place + size.real * ring, np.array([place, place + velocity])
+    return Stroke('tracks', 'lines', [path.view(float).reshape(-1, 2) for path in paths])

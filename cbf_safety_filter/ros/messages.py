@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from cbf_safety_filter.msg import FilterInfo, FilterStatus
+from cbf_safety_filter.msg import FilterInfo, FilterStatus, Obstacle, ObstacleArray
 
 from ..basics.errors import ConfigError
 from ..basics.messages import set_xyz
@@ -38,6 +38,18 @@ def info_message(robot: Robot) -> Any:
     parameters = settings.replace('"obstacles": {}', f'"obstacles": {{{obstacles}}}')
     message = FilterInfo(row_names=robot.layout.names, parameters=parameters)
     message.header.frame_id = robot.config.frame_id
+    return message
+
+
+def circles_message(movers: Array, frame: str, nanoseconds: int) -> Any:
+    """The ObstacleArray of rows of x, y, vx, vy and a radius."""
+    message = ObstacleArray()
+    message.header.frame_id = frame
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(nanoseconds, 10**9)
+    for x, y, vx, vy, radius in movers[:, :5].tolist():
+        message.obstacles.append(circle := Obstacle(type=Obstacle.CIRCLE, radius=radius))
+        set_xyz(circle.center, (x, y))
+        set_xyz(circle.velocity, (vx, vy))
     return message
 
 

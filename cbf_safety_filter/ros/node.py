@@ -12,7 +12,7 @@ from rclpy.lifecycle import TransitionCallbackReturn
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_srvs.srv import Trigger
 
-from cbf_safety_filter.msg import FilterInfo, FilterStatus
+from cbf_safety_filter.msg import FilterInfo, FilterStatus, ObstacleArray
 from cbf_safety_filter.srv import SetAside
 
 from ..basics.errors import ConfigError
@@ -78,6 +78,7 @@ class SafetyFilterNode(ConfigurableNode):
         self._log = ThrottledLog(self.get_logger())
         self._status = self.create_publisher(FilterStatus, '~/status', 50)
         self._info = self.create_publisher(FilterInfo, '~/info', LATCHED)
+        self._tracks = self.create_publisher(ObstacleArray, '~/tracks', 10)
         self._markers = Markers(self)
         self._diagnostics = Diagnostics(self, self._log)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
@@ -280,4 +281,6 @@ class SafetyFilterNode(ConfigurableNode):
             self._loop.transforms.keep_up()
         if self._loop and self._loop.active and time.monotonic() - self._configured_at > DISCOVERY:
             self._topic_problems += self._loop.outlet.problems()
+        if self._loop and self._tracks.get_subscription_count():
+            self._tracks.publish(self._loop.tracks())
         self._markers.update(self._loop)

@@ -8,6 +8,7 @@ from ..basics.messages import Grid, Points
 from ..basics.status import Status
 from ..basics.vectors import Array
 from ..geometry.measurement import Measurement
+from ..geometry.movers import NO_MOVERS
 from ..geometry.region import Region
 from ..geometry.transform import Transform
 from ..perception.memory import Memory, SensorState
@@ -108,6 +109,11 @@ class Sensing:
         """What has been learnt of a sensor."""
         return self.memory.sensors.get(self._numbers[name], SensorState())
 
+    def oldest(self, now: float) -> float:
+        """The age that the measurements in the scene have, or will have before the next come."""
+        ages = (max(now - self.feeds[n].time, self.state(n).oldest) for n in self.scene.reach)
+        return max(ages, default=0.0)
+
     def latest(self, name: str) -> Array:
         """All points of a sensor's last reading, in the world."""
         if name not in self._latest:
@@ -173,6 +179,7 @@ class Sensing:
     def _show(self) -> None:
         maps = {name: each for name, each in self._maps.items() if name not in self._aside}
         scene = self.memory.scene(list(self._sources), self._aside, self.placer.place)
+        scene = scene if self._config.track_motion else scene._replace(movers=NO_MOVERS)
         self.scene, self._latest = scene._replace(maps=maps) if maps else scene, {}
         self._warnings = [
             *(

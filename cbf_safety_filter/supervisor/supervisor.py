@@ -10,6 +10,7 @@ from ..basics.status import Status
 from ..basics.vectors import Vector
 from ..geometry.measurement import Measurement
 from ..perception.scene import Scene
+from ..perception.tracks import UNSEEN
 from ..robots.base import Robot
 from ..robots.step_result import StepResult
 from .aside import SetAside
@@ -203,6 +204,11 @@ class Supervisor:
         if config.live_obstacles:
             age = min(now - self._obstacle_time, config.obstacle_timeout) + config.delay
             scene = scene._replace(live=self.live, live_age=age)
+        if len(scene.movers):
+            age = min(now - self.sensing.memory.tracks.time, UNSEEN[1]) + config.delay
+            scene = scene._replace(movers_age=age)
+        if config.walker_speed:
+            scene = scene._replace(oldest=self.sensing.oldest(now))
         if scene.maps and self.regions.ignoring and self.robot.motion.known:
             scene = scene._replace(ignored=self.sensing.ignored_in_maps(now))
         if aside.until is not None:
@@ -214,6 +220,11 @@ class Supervisor:
         self._follow_clock(now)
         self.robot.motion.advance(now)
         return self._standby.stop(now)
+
+    @property
+    def live_rows(self) -> int:
+        """How many rows follow those that the robot's layout names."""
+        return (len(self.live) + len(self.sensing.scene.movers)) * self.robot.layout.with_live
 
     @property
     def silent(self) -> bool:

@@ -24,7 +24,7 @@ from rclpy.parameter import parameter_value_to_python
 from rig import wait
 
 from benchmarks.nav2.scenes import BODIES, SCENES, play, with_body
-from benchmarks.nav2.stack import Stack, answer, nav2_parameters
+from benchmarks.nav2.stack import Stack, nav2_parameters
 from benchmarks.nav2.zones import compare
 from cbf_safety_filter.simulation.world import World
 
@@ -71,7 +71,7 @@ def parameters_of(stack, node):
     client = stack.node.create_client(GetParameters, f'{node}/get_parameters')
     names = stack.call(ListParameters, f'{node}/list_parameters').result.names
     answers = {
-        name: answer(client.call_async(GetParameters.Request(names=[name]))) for name in names
+        name: stack.ask(client.call_async, GetParameters.Request(names=[name])) for name in names
     }
     return {name: parameter_value_to_python(a.values[0]) for name, a in answers.items() if a.values}
 

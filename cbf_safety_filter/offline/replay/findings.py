@@ -46,6 +46,11 @@ def findings(shadow: Shadow) -> str:
         lines.append(
             f'Leaving out where it really came inside the margin, that is {clear_share:.2%}.'
         )
+    if shadow.tracked:
+        most = max(map(len, shadow.tracked))
+        lines.append(
+            f'In {len(shadow.tracked)} readings something was tracked; at most {most} at once.'
+        )
     runs = [list(run) for why, run in groupby(moments, _why) if why]
     if runs:
         shown = sorted(sorted(runs, key=len)[-MOST_LINES:])

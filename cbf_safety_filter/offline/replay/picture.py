@@ -11,9 +11,11 @@ from ..figures import PALETTE, STYLE, draw_shapes
 from .findings import SLOWED
 from .shadow import GRAIN, Shadow
 
+MOST_ARROWS = 1500
+
 
 def draw(shadow: Shadow, config: Config, path: Path) -> None:
-    """Write what the sensors saw, the path, and where the filter would have acted."""
+    """Write what the sensors saw, what moved, the path, and where the filter would have acted."""
     with rc_context(STYLE):
         figure = Figure(figsize=(8, 7), constrained_layout=True)
         plot = figure.subplots()
@@ -22,6 +24,13 @@ def draw(shadow: Shadow, config: Config, path: Path) -> None:
             points = GRAIN * np.array(list(cells), complex)
             colour = ('0.35', PALETTE[2], PALETTE[4])[i % 3]
             plot.plot(points.real, points.imag, '.', ms=1.2, mew=0, color=colour, label=name)
+        if shadow.tracked:
+            movers = np.concatenate(shadow.tracked)
+            x, y, vx, vy = movers[:: 1 + len(movers) // MOST_ARROWS, :4].T
+            plot.quiver(
+                x, y, vx, vy, color=PALETTE[4], angles='xy', scale_units='xy', scale=5, width=0.002
+            )
+            plot.plot([], [], color=PALETTE[4], label='tracks')
         if moments := shadow.moments:
             x, y = np.array([moment.position[:2] for moment in moments]).T
             plot.plot(x, y, color=PALETTE[0], lw=1, label='path')

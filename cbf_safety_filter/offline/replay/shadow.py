@@ -10,7 +10,7 @@ import numpy as np
 
 from ...basics.messages import Command, Odometry
 from ...basics.status import Status
-from ...basics.vectors import ZERO, Vector
+from ...basics.vectors import ZERO, Array, Vector
 from ...config import Config
 from ...geometry.points import NO_POINTS
 from ...perception.records import KIND
@@ -71,6 +71,8 @@ class Shadow:
         self.survey = Survey(self._guarded)
         self.seen: dict[str, set[complex]] = defaultdict(set)
         """What each sensor has shown, in GRAINs."""
+        self.tracked: list[Array] = []
+        """The movers after each reading that had any."""
 
     def play(self, events: Iterable[Event]) -> None:
         """Step on each command, and once a period between them."""
@@ -124,6 +126,7 @@ class Shadow:
         records = records[records[:, NUMBER] == list(self.config.sources).index(name)]
         if name in self.survey.lidars and (learnt := sensing.state(name).learnt):
             self.survey.lidars[name].note(message, at, learnt, records)
+        self.tracked += [sensing.scene.movers] * bool(len(sensing.scene.movers))
         points = records[records[:, KIND] == SEEN, :4]
         ranges = np.linalg.norm((own := at.own(points))[:, : rig.dimension], axis=1)
         gaps = rig.body.distance(own)[0] if rig.dimension == 2 else ranges - rig.body.radius

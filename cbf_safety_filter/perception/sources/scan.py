@@ -102,8 +102,9 @@ class ScanSource(Sensor):
             sweep.quiet & spanned,
             Outline(sweep.lengths, sweep.places, sweep.covered),
             ranges.tobytes() if least < longest else b'',  # a constant is a code for no echo
-            sweep.exact,
+            not sweep.copies,
             learnt=learnt,
+            copies=sweep.copies,
         )
 
     def _unmasked(self, scan: Scan) -> Array:

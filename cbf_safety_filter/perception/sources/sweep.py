@@ -58,7 +58,7 @@ class Sweep(NamedTuple):
     lengths: Array
     places: Array
     covered: Array
-    exact: bool
+    copies: int
 
 
 def swept(
@@ -120,7 +120,7 @@ def swept(
         longest,
         np.bincount(sectors, 2.0 * silent - 1, SECTORS) >= 0,
         *outline_of(*seen, marked(sectors[has_echoed & usable])),
-        len(each) == obstacle.sum(),
+        len(each) - int(obstacle.sum()),
     )
 
 

@@ -7,8 +7,11 @@ import numpy as np
 from ...basics.status import Status
 from ...basics.vectors import Array, Vector, shortened
 from ...config import Config
+from ...geometry.movers import RADIUS
+from ...geometry.points import with_radius
 from ...geometry.rotation import yaw_of
 from ...perception.scene import Scene
+from ...world.live import ball_pieces
 from ..base import Robot, Stroke
 from ..step_result import SLOTS, StepResult, folded
 from .explain import explain
@@ -128,6 +131,17 @@ class DoubleIntegrator(Robot):
         return result
 
     def _take_live(self, scene: Scene) -> None:
+        """Tracks follow the live obstacles, and are put where the same age moves them right."""
+        if len(movers := scene.movers):
+            velocities = with_radius(movers[:, 2:4])[:, :3]
+            centers = (
+                with_radius(movers[:, :2])[:, :3] + (scene.movers_age - scene.live_age) * velocities
+            )
+            upright = np.zeros(len(movers), bool)
+            tracks = ball_pieces(
+                centers, movers[:, RADIUS], velocities, upright, self.config.dimension
+            )
+            scene = scene._replace(live=np.concatenate([scene.live, tracks]))
         if scene.live is not self._live:
             self._live = scene.live
             self.rows.set_live(scene.live)

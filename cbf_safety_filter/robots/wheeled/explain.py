@@ -4,9 +4,12 @@ from ...config import Config
 from ...perception.sources import Sensor
 from .limits import Limits
 from .margin import Margin
+from .walkers import Walkers
+
+USUAL_AGE = 0.2
 
 
-def explain(config: Config, limits: Limits, margin: Margin) -> list[str]:
+def explain(config: Config, limits: Limits, margin: Margin, walkers: Walkers) -> list[str]:
     """The stopping distance, what the sensors must do, and the guarantee."""
     speed = limits.speed
     stopping = speed * config.delay + speed**2 / (2 * limits.decel)
@@ -33,6 +36,16 @@ def explain(config: Config, limits: Limits, margin: Margin) -> list[str]:
         f'{config.delay:g} s after it is published, and the odometry and the sensors err by less '
         'than the margin (docs/guarantee.md).'
     )
-    if config.live_obstacles:
-        lines.append('It does not extend to moving obstacles, which can run into the robot.')
+    if config.live_obstacles or (config.track_motion and config.has_sensors):
+        lines.append(
+            'It is at rest before it would drive into anything that is tracked or reported, and '
+            'keeps near its estimate. That can still run into the robot (docs/people.md).'
+        )
+    if config.walker_speed:
+        twists = [(share * speed, 0.0, 0.0) for share in (0, 0.25, 0.5, 1)]
+        rooms = (f'{walkers.room_for(t, t, USUAL_AGE):.2f} m for {t[0]:g} m/s' for t in twists)
+        lines.append(
+            f'With walkers at {config.walker_speed:g} m/s, and measurements up to {USUAL_AGE:g} s '
+            f'old, it needs this much room, seen on every side: {", ".join(rooms)}.'
+        )
     return lines

@@ -1,6 +1,7 @@
 """What a wheeled base may do next, as rows on the twist (vx, vy, wz), and how it brakes."""
 
 import math
+from collections.abc import Callable
 
 from ...basics.vectors import ZERO, Vector
 from ...config import Config
@@ -144,6 +145,17 @@ class Limits:
             (a, b, d, max(a * vx + b * vy + d * wz for vx, vy, wz in (start, end)) + 1e-12)
             for a, b, d in normals
         ]
+
+
+def largest_share(is_allowed: Callable[[float], bool]) -> float:
+    """To a thousandth, if all smaller ones are allowed too. Zero if none is."""
+    if is_allowed(1.0):
+        return 1.0
+    low, high = 0.0, 1.0
+    for _ in range(10):
+        middle = (low + high) / 2
+        low, high = (middle, high) if is_allowed(middle) else (low, middle)
+    return low
 
 
 def _polygon(toward: Vector, radius: float, center: Vector) -> list[Row]:

@@ -1,6 +1,7 @@
 """A wheeled base, as the supervisor sees it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,24 +11,41 @@ from ...config import Config
 from ...geometry.arcs import pose_after
 from ...geometry.points import with_radius
 from ...geometry.transform import Transform
+from ...perception.reading import NOWHERE
 from ...perception.scene import Scene
-from ...world.nearby import NearbyMaps
 from ...world.obstacles import Obstacles
-from ...world.shape_points import ShapePoints
 from ..base import Robot, Stroke
 from ..layout import RowLayout
 from ..step_result import SLOTS, StepResult
+from .encounters import NO_ROW, Encounters
 from .explain import explain
-from .limits import Limits
+from .giving_way import GivingWay
+from .limits import Limits, Row, largest_share
 from .margin import SWING, Margin
 from .motion import WheeledMotion
 from .sidestep import Manoeuvre
-from .solver import SQUEEZE, Problem, Solver
+from .solver import SQUEEZE, Answer, Problem, Solver
+from .surroundings import Near, Surroundings
+from .walkers import Walkers
 
 APPROACH_RATE = 7.0
 MOST_GAIN = 0.7
 """A step may use up spare clearance at this rate, in 1/s, but no more than this share of it."""
 LONGEST_COMMAND = 1e3
+NO_ROOM = (
+    "walker_speed holds the robot, as something is too near. 'cbf-filter check' gives the room"
+)
+
+
+class Caps(NamedTuple):
+    """What a step has to keep to, beside the limits and the points."""
+
+    speed: float = math.inf
+    turn_rate: float = math.inf
+    moving: Row = NO_ROW
+
+
+NO_CAPS = Caps()
 
 
 class WheeledRobot(Robot):
@@ -44,7 +62,9 @@ class WheeledRobot(Robot):
         super().__init__(config)
         self.limits = Limits(config)
         self.obstacles = Obstacles(config.obstacles, with_facets=False)
-        self.layout = RowLayout([('nearest', SLOTS)], self.limits.groups, with_live=False)
+        self._has_moving_row = config.live_obstacles or (config.track_motion and config.has_sensors)
+        last = [('moving', 1)] * self._has_moving_row
+        self.layout = RowLayout([('nearest', SLOTS)], self.limits.groups, False, last)
         self.motion = WheeledMotion(config, in_shadow)
         self.sidestep = Manoeuvre(config, self.body, self.motion)
         self.settling_time = config.longest_hold
@@ -54,11 +74,14 @@ class WheeledRobot(Robot):
         )
         self.margin = Margin(config, self.body, self.limits)
         self.solver = Solver(config, self.body, self.limits, self.margin)
-        self._room, self._was_held = self.margin.whole, False
-        self._shapes = ShapePoints(self.obstacles) if config.obstacles else None
-        self._maps = NearbyMaps()
-        self._may_overlap = True
-        self._near: Array = np.empty((0, 2))
+        self._arm = self.body.reach - self.body.radius  # a disc sweeps nothing new as it turns
+        shapes = self.obstacles if config.obstacles else None
+        self._surroundings = Surroundings(shapes, self.body, self.horizon)
+        self.encounters = Encounters(self.body, self.limits, config.safety_margin)
+        self._giving_way = GivingWay(config, self.body, self.limits)
+        self.walkers = Walkers(config, self.limits, self._arm)
+        self._room, self._was_held, self._lacks_room = self.margin.whole, False, False
+        self._places: Array = np.empty((0, 2))
 
     def take_over(self, previous: Robot) -> None:
         assert isinstance(previous, WheeledRobot)
@@ -68,36 +91,33 @@ class WheeledRobot(Robot):
 
     def follow(self, nominal: Vector, scene: Scene) -> StepResult:
         motion, nominal = self.motion, shortened(nominal, LONGEST_COMMAND)
-        top_speed = self.top_speed(scene, math.atan2(nominal[1], nominal[0]))
-        if nominal[2]:
-            wish = self.limits.clamped(nominal, top_speed)
-            if (share := self._share_in_view(wish, scene)) < 1:
-                nominal = [share * part for part in wish]
-        result = self._solve(nominal, scene, motion.velocity, top_speed)
-        vx, vy, wz = twist = result.u.tolist()
-        if (vy or wz) and (share := self._share_in_view(twist, scene)) < 1:
-            caps = min(share * math.hypot(vx, vy), top_speed), share * abs(wz) or math.inf
-            result = self._solve(nominal, scene, motion.velocity, *caps)
+        near = self._surroundings.near(scene, motion)
+        caps = Caps(self.top_speed(scene, math.atan2(nominal[1], nominal[0])))
+        wish = self._mannered(nominal, scene, near, caps)
+        answer, caps = self._in_time(wish, scene, near, caps)
+        if len(near.movers):
+            answer = self._clear_of_movers(answer, wish, scene, near, caps)
+        result, self._places, self._room = answer
         self._was_held = self.margin.can_shrink and self.layout.obstacle_acts(result.multipliers)
-        self._room = self._left
-        if motion.following.overtaken and self._is_blocked(motion.measured, scene):
+        if result.status is Status.NOMINAL and self._giving_way.choice != 1:
+            result.status = Status.GIVING_WAY
+        if motion.following.overtaken and self._is_blocked(motion.measured, scene, near):
             result.u[:], result.status = self.plain_brake(), Status.CUT_BACK
-        if self.config.sidestep and len(self._near):
-            x, y, _ = Transform.planar(*motion.pose).inverted().point((*self._near.mean(axis=0), 0))
+        if self.config.sidestep and len(self._places):
+            x, y, _ = (
+                Transform.planar(*motion.pose).inverted().point((*self._places.mean(axis=0), 0))
+            )
             self.sidestep.lean = math.sin(math.atan2(y, x) - math.atan2(nominal[1], nominal[0]))
         return result
 
     def brake(self, scene: Scene) -> StepResult:
-        braked = self.plain_brake()
-        result = self._solve(braked, scene, self.motion.velocity)
-        result.u[:] = braked
-        return result
+        return self._imposed(self.plain_brake(), scene, self.motion.velocity)
 
     def idle(self, scene: Scene) -> StepResult:
-        return self._solve(ZERO, scene, ZERO)
+        return self._imposed(ZERO, scene, ZERO)
 
     def holding(self, result: StepResult) -> Array:
-        return np.asarray(self._near[result.multipliers[: len(self._near)] > 0])
+        return np.asarray(self._places[result.multipliers[: len(self._places)] > 0])
 
     def plain_brake(self) -> Vector:
         return self.limits.braked(self.motion.velocity, self.motion.elapsed)
@@ -106,16 +126,16 @@ class WheeledRobot(Robot):
         return self.limits.stopping_time(self.motion.velocity)
 
     def notices(self) -> list[tuple[str, str]]:
-        following = self.motion.following
+        following, notices = self.motion.following, [('no room', NO_ROOM)] * self._lacks_room
         if not (following.is_stalled or following.overtaken):
-            return []
+            return notices
         how = 'faster' if following.overtaken else 'slower'
         text = (
             f'the base is not following: it is {how} than commanded, as after an emergency stop, '
             'behind a mux or within a deadband. If it is none of these, check max_accel, '
             'max_decel and delay'
         )
-        return [('not following', text)]
+        return [*notices, ('not following', text)]
 
     def sketch(self, result: StepResult, nominal: Vector, scene: Scene) -> list[Stroke]:
         pose, twist = result.position.tolist(), result.u.tolist()
@@ -137,13 +157,50 @@ class WheeledRobot(Robot):
         ]
 
     def explain(self) -> list[str]:
-        return explain(self.config, self.limits, self.margin)
+        return explain(self.config, self.limits, self.margin, self.walkers)
 
-    def _share_in_view(self, twist: Vector, scene: Scene) -> float:
-        """The share of a twist whose way to a stop starts and ends in directions that are seen.
+    def _mannered(self, nominal: Vector, scene: Scene, near: Near, caps: Caps) -> Vector:
+        """The command, after giving way, and slowed along its arc to where it can stop in time."""
+        motion, giving_way = self.motion, self._giving_way
+        if not (
+            nominal[2] or len(near.movers) or giving_way.choice != 1 or self.config.walker_speed
+        ):
+            return nominal
+        wish = self.limits.clamped(nominal, caps.speed)
+        if len(near.movers) or giving_way.choice != 1:
+            advice = giving_way.advise(wish, motion, near)
+            if advice is not wish:
+                nominal = wish = self.limits.clamped(advice, caps.speed)
+        clearance = (
+            self._solve(ZERO, scene, near).result.min_clearance if self.config.walker_speed else 0
+        )
+        share = self._share_in_time(wish, scene, clearance)
+        self._lacks_room = any(wish) and not share and bool(self.config.walker_speed)
+        return nominal if share == 1 else [share * part for part in wish]
 
-        A tight curve or a slide can lead out of a camera's view, although the command does not.
-        """
+    def _in_time(self, wish: Vector, scene: Scene, near: Near, caps: Caps) -> tuple[Answer, Caps]:
+        """Steering or sliding may have led out of view, although the wish did not."""
+        answer = self._solve(wish, scene, near, caps)
+        vx, vy, wz = twist = answer.result.u.tolist()
+        if vy or wz or self.config.walker_speed:
+            share = self._share_in_time(twist, scene, answer.result.min_clearance)
+            if share < 1:
+                caps = caps._replace(
+                    speed=min(share * math.hypot(vx, vy), caps.speed), turn_rate=share * abs(wz)
+                )
+                answer = self._solve(wish, scene, near, caps)
+                if (
+                    self.config.walker_speed
+                    and self._share_in_time(
+                        answer.result.u.tolist(), scene, answer.result.min_clearance
+                    )
+                    < 1
+                ):
+                    answer.result.u[:], answer.result.status = self.plain_brake(), Status.CUT_BACK
+        return answer, caps
+
+    def _share_in_time(self, twist: Vector, scene: Scene, clearance: float) -> float:
+        """The share of a twist whose stop stays in view, and is over before walkers come."""
         speed, bearing = math.hypot(twist[0], twist[1]), math.atan2(twist[1], twist[0])
         late = self.config.delay + self.config.longest_hold
 
@@ -152,72 +209,79 @@ class WheeledRobot(Robot):
             ends = bearing, bearing + share * twist[2] * time
             return all(share * speed <= self.top_speed(scene, end) + 1e-9 for end in ends)
 
-        if is_seen(1.0):
-            return 1.0
-        low, high = 0.0, 1.0
-        for _ in range(10):
-            middle = (low + high) / 2
-            low, high = (middle, high) if is_seen(middle) else (low, middle)
-        return low
+        share = largest_share(is_seen)
+        if not self.config.walker_speed or scene.heeds_nothing:
+            return share
+        reach = np.max([NOWHERE, *scene.reach.values()], axis=0)
+        clearance = min(clearance, float(reach.min(where=reach > 0, initial=math.inf)))
+        return min(share, self.walkers.share(twist, self.motion.velocity, scene.oldest, clearance))
 
-    def _is_blocked(self, twist: Vector, scene: Scene) -> bool:
+    def _clear_of_movers(
+        self, answer: Answer, wish: Vector, scene: Scene, near: Near, caps: Caps
+    ) -> Answer:
+        """Add their row if the answer needs it. The result has passed their check, or brakes."""
+        braked, encounters = self.plain_brake(), self.encounters
+        found = encounters.row(braked, answer.result.u, near.movers, self._gain())
+        if not found:
+            return answer
+
+        def is_clear(answer: Answer) -> bool:
+            twist = answer.result.u
+            return (
+                twist.tolist() == list(braked)
+                or encounters.clearances(twist[None], near.movers)[0] > 0
+            )
+
+        row, last_good = found
+        answer = self._in_time(wish, scene, near, caps._replace(moving=row))[0]
+        if not is_clear(answer):
+            other = self._in_time(last_good.tolist(), scene, near, caps)[0]
+            answer.result.u[:] = other.result.u if is_clear(other) else braked
+            answer.result.status = Status.CUT_BACK
+        return answer
+
+    def _is_blocked(self, twist: Vector, scene: Scene, near: Near) -> bool:
         """Whether a base that kept this twist would have to be braked."""
-        return self.layout.obstacle_acts(self._solve(twist, scene, twist).multipliers)
+        return self.layout.obstacle_acts(
+            self._solve(twist, scene, near, last=twist).result.multipliers
+        )
+
+    def _imposed(self, twist: Vector, scene: Scene, last: Vector) -> StepResult:
+        near = self._surroundings.near(scene, self.motion)
+        result, self._places, _ = self._solve(twist, scene, near, last=last)
+        result.u[:], self._giving_way.choice, self._lacks_room = twist, 1, False
+        return result
+
+    def _gain(self) -> float:
+        return min(APPROACH_RATE * self.motion.elapsed, MOST_GAIN)
 
     def _solve(
         self,
         command: Vector,
         scene: Scene,
-        last: Vector,
-        top_speed: float = math.inf,
-        top_turn_rate: float = math.inf,
-    ) -> StepResult:
+        near: Near,
+        caps: Caps = NO_CAPS,
+        last: Vector | None = None,
+    ) -> Answer:
         motion, limits, elapsed = self.motion, self.limits, self.motion.elapsed
+        last = last or motion.velocity
         braked = limits.braked(last, elapsed)
         step = (limits.decel + max(limits.accel, limits.decel)) * elapsed
         span = step, step * limits.sideways, 2 * limits.turn_accel * elapsed
         margin, top_pace, share = self.margin, math.inf, 1.0
         if margin.can_shrink:
             width = margin.for_step(last, elapsed, self._room, self._was_held)
-            top_pace = margin.pace_within(min(width, self._room / SQUEEZE))
-            share = width / margin.whole
-        corners = min(scene.speed_cap, top_pace / SWING) / (
-            self.body.reach - self.body.radius or 1e-9
-        )
-        top_turn_rate = min(top_turn_rate, scene.turn_cap, corners)
-        rows = limits.rows(command, last, braked, elapsed, min(top_speed, top_pace), top_turn_rate)
-        gain = min(APPROACH_RATE * elapsed, MOST_GAIN)
-        problem = Problem(motion.pose, last, braked, command, span, gain, rows, share)
-        clouds, overlap = self._points(scene, limits.sweep_time(last))
-        result, self._near, self._left = self.solver.solve(problem, clouds)
-        result.min_clearance = min(result.min_clearance, overlap)
-        if result.min_clearance <= 0:
-            self._may_overlap = True
-        return result
-
-    def _points(self, scene: Scene, sweep_time: float) -> tuple[tuple[Array, ...], float]:
-        """All that is near, and the clearance from the shapes that the robot overlaps."""
-        if scene.heeds_nothing:
-            return (), math.inf
-        if not (scene.maps or self._shapes or self.config.live_obstacles):
-            return (scene.points,), math.inf
-        motion, overlap = self.motion, math.inf
-        fixed = self._maps.points(scene, motion.pose, self.horizon)
-        if self._shapes:
-            points = self._shapes.near(motion.pose, self.horizon)
-            if self._may_overlap or motion.displaced:
-                escape = self._shapes.escape(motion.pose, self.body, points)
-                self._may_overlap, motion.displaced = bool(escape), False
-                points, overlap = escape or (points, overlap)
-            fixed.append(points)
-        if motion.doubt and self._shapes:  # the pose has jumped, and may jump back
-            others = np.array([*motion.pose[:2], 0]) + motion.doubt
-            fixed.append(self._shapes.near(others.tolist(), self.horizon) - (*motion.doubt, 0))
-        if len(live := scene.live):
-            now = with_radius(live['origin'] + scene.live_age * live['velocity'], live['radius'])
-            fixed.append(now)
-            for share in (0.5, 1.0) if live['velocity'].any() else ():  # and where they will be
-                later = now + np.c_[share * sweep_time * live['velocity'], np.zeros(len(live))]
-                gaps = np.hypot(*(later[:, :2] - motion.position).T) - later[:, 3]
-                fixed.append(later[gaps > self.body.reach])
-        return (scene.points, *fixed), overlap
+            top_pace, share = (
+                margin.pace_within(min(width, self._room / SQUEEZE)),
+                width / margin.whole,
+            )
+        corners = min(scene.speed_cap, top_pace / SWING) / (self._arm or 1e-9)
+        tops = min(caps.speed, top_pace), min(caps.turn_rate, scene.turn_cap, corners)
+        rows = limits.rows(command, last, braked, elapsed, *tops)
+        if self._has_moving_row:
+            rows.append(caps.moving)
+        problem = Problem(motion.pose, last, braked, command, span, self._gain(), rows, share)
+        answer = self.solver.solve(problem, near.points)
+        answer.result.min_clearance = min(answer.result.min_clearance, near.overlap)
+        self._surroundings.may_overlap |= answer.result.min_clearance <= 0
+        return answer

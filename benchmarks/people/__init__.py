@@ -1,0 +1,1 @@
+"""A wheeled robot among people."""

@@ -1,0 +1,119 @@
+"""Finds the echoes that have moved: those in a place that an earlier reading saw past.
+
+It needs no model of a person. What stands still is never found, however its outline shifts.
+kernel/motion.c is the twin of `found_moving`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basics.kernel import compiled
+from ..basics.vectors import Array
+from .sectors import SECTORS
+
+BINS = 360
+FURTHEST = 10.0
+SEEN_PAST = 0.1
+"""A reading must have reached this much further than a place, in m."""
+NEAR = 1.2
+SPREADS = 2, 6
+"""It must have done so this many degrees to either side; the second within NEAR, in m."""
+SURE_SHARE = 0.95
+"""Silence counts as free space up to this share of the range."""
+LARGEST = 2.5
+"""A longer run of echoes, in m, is a wall."""
+JOINED = 0.12, 0.03
+"""Echoes of one thing are no further apart than this in m, plus this share of their range."""
+OLD = 0.6
+"""What echoed from the same place this long ago, in s, stands still."""
+STRIDE = 1.2
+"""What goes away is found behind where it was, by up to this, in m."""
+KEPT, SPACING = 1.0, 0.19
+"""Glances are kept for this long, and this far apart, in s."""
+
+CONSTANTS = FURTHEST, SEEN_PAST, NEAR, *SPREADS, SURE_SHARE, LARGEST, *JOINED, OLD, STRIDE
+ECHO, FREE, FREE_NEARBY = range(3)
+
+
+class Glances(NamedTuple):
+    """Some recent readings of one sensor, the oldest first."""
+
+    about: Array = np.empty((0, 3))
+    """The time of each, and the x and y of the sensor."""
+    ranges: Array = np.empty((0, 3, BINS))
+    """For each degree of the world: that of the nearest echo, and how far the way was free."""
+
+    def having(self, time: float, origin: complex, ranges: Array) -> 'Glances':
+        """With a later one, if it is time for that."""
+        times = self.about[:, 0]
+        if len(times) and 0 <= time - times[-1] < SPACING:
+            return self
+        kept = (times < time) & (times > time - KEPT + SPACING / 2)
+        return Glances(
+            np.concatenate([self.about[kept], [(time, origin.real, origin.imag)]]),
+            np.concatenate([self.ranges[kept], ranges[None]]),
+        )
+
+
+def found_moving(
+    points: Array, reach: Array, origin: complex, turn: int, time: float, past: Glances
+) -> tuple[Array, Array]:
+    """The blobs that have moved, as rows of x, y and a half width; and this reading's ranges.
+
+    `points` are in the order of their bearings. The sectors of `reach` are `turn` off the world's.
+    """
+    if compiled:
+        facts = np.array([*CONSTANTS, origin.real, origin.imag, turn, time])
+        blobs, ranges = compiled.find_moving(facts, points, reach, *past)
+        return blobs, ranges
+    places = points[:, 0] + 1j * points[:, 1]
+    ranges = _glance(places - origin, np.roll(reach, turn))
+    places = places[np.abs(places - origin) < FURTHEST]
+    distances = np.abs(places - origin)
+    starts = np.abs(np.diff(places, prepend=np.inf)) > JOINED[0] + JOINED[1] * distances
+    runs, firsts = np.cumsum(starts) - 1, np.flatnonzero(starts)
+    lasts = np.append(firsts[1:], len(places))[: len(firsts)] - 1
+    chosen = np.flatnonzero((np.abs(places[lasts] - places[firsts]) <= LARGEST)[runs])
+    chosen = chosen[_moved(places[chosen], origin, ranges, time, past)]
+    if not len(chosen):
+        return np.empty((0, 3)), ranges
+    breaks = np.flatnonzero(np.diff(runs[chosen], prepend=-1))
+    first, last = places[chosen[breaks]], places[chosen[np.append(breaks[1:], len(chosen)) - 1]]
+    middle, half = (first + last) / 2, np.abs(last - first) / 2
+    return np.column_stack([middle.real, middle.imag, half]), ranges
+
+
+def _bins(offsets: Array) -> Array:
+    return np.asarray(np.floor(np.angle(offsets) * (BINS / math.tau) + 0.5).astype(int) % BINS)
+
+
+def _glance(offsets: Array, reach: Array) -> Array:
+    echoes = np.full(BINS, np.inf)
+    np.minimum.at(echoes, _bins(offsets), np.abs(offsets))
+    sure = SURE_SHARE * reach[(np.arange(BINS) + BINS // SECTORS // 2) * SECTORS // BINS % SECTORS]
+    free = np.where(echoes < np.inf, echoes, sure)
+    spread = [np.min([np.roll(free, k) for k in range(-n, n + 1)], axis=0) for n in SPREADS]
+    return np.array([echoes, *spread])
+
+
+def _is_free(ranges: Array, offsets: Array) -> Array:
+    distances = np.abs(offsets)
+    row = np.where(distances < NEAR, FREE_NEARBY, FREE)
+    return np.asarray(ranges[row, _bins(offsets)] > distances + SEEN_PAST)
+
+
+def _moved(places: Array, origin: complex, now: Array, time: float, past: Glances) -> Array:
+    moved, stood = np.zeros((2, len(places)), bool)
+    for (then, x, y), ranges in zip(past.about, past.ranges, strict=True):
+        offsets = places - complex(x, y)
+        distances, bins = np.abs(offsets) + 1e-9, _bins(offsets)
+        moved |= _is_free(ranges, offsets)
+        echoes = ranges[ECHO, bins]
+        hidden = np.flatnonzero((echoes < distances - SEEN_PAST) & (echoes > distances - STRIDE))
+        before = complex(x, y) + offsets[hidden] * (echoes / distances)[hidden]
+        moved[hidden] |= _is_free(now, before - origin)
+        for side in (-1, 0, 1) if time - then >= OLD else ():
+            stood |= np.abs(ranges[ECHO, (bins + side) % BINS] - distances) < SEEN_PAST / 2
+    return moved & ~stood

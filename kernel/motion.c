@@ -1,0 +1,84 @@
+#include "motion.h"
+
+INLINE vec2 point_of(const cbf_motion_problem *p, ptrdiff_t i) { return (vec2){p->points[4 * i], p->points[4 * i + 1]}; }
+
+static void glance(const cbf_motion_problem *p, cbf_ranges *ranges)
+{
+    const cbf_motion_facts *f = p->facts;
+    enum { PER_SECTOR = CBF_BINS / CBF_REACH_SECTORS };
+    double free[3 * CBF_BINS];
+    int turn = (int)fmod(f->turn, CBF_REACH_SECTORS);
+    for (int b = 0; b < CBF_BINS; b++) ranges->echo[b] = INFINITY;
+    for (ptrdiff_t i = 0; i < p->count; i++) {
+        vec2 offset = plus(point_of(p, i), -1, f->origin);
+        double *echo = ranges->echo + bin_of(offset);
+        *echo = smaller(*echo, length(offset));
+    }
+    for (int b = 0; b < CBF_BINS; b++) {
+        int sector = ((b + PER_SECTOR / 2) / PER_SECTOR - turn + CBF_REACH_SECTORS) % CBF_REACH_SECTORS;
+        double value = ranges->echo[b] < INFINITY ? ranges->echo[b] : f->sure_share * p->reach[sector];
+        free[b] = free[b + CBF_BINS] = free[b + 2 * CBF_BINS] = value;
+    }
+    for (int row = 0; row < 2; row++) {
+        for (int b = 0; b < CBF_BINS; b++) ranges->free[row][b] = INFINITY;
+        for (int k = -(int)f->spreads[row]; k <= f->spreads[row]; k++)
+            for (int b = 0; b < CBF_BINS; b++) ranges->free[row][b] = smaller(ranges->free[row][b], free[CBF_BINS + b + k]);
+    }
+}
+
+INLINE int is_free(const cbf_motion_facts *f, const cbf_ranges *ranges, int bin, double distance)
+{
+    return ranges->free[distance < f->near][bin] > distance + f->seen_past;
+}
+
+static int has_moved(const cbf_motion_problem *p, const cbf_ranges *now, vec2 place)
+{
+    const cbf_motion_facts *f = p->facts;
+    int moved = 0;
+    for (ptrdiff_t k = 0; k < p->past_count; k++) {
+        const cbf_ranges *then = p->past + k;
+        vec2 offset = plus(place, -1, p->about[k].origin);
+        double distance = length(offset) + 1e-9;
+        int bin = bin_of(offset);
+        for (int side = -1; side <= 1 && f->time - p->about[k].time >= f->old; side++)
+            if (fabs(then->echo[(bin + side + CBF_BINS) % CBF_BINS] - distance) < f->seen_past / 2) return 0;
+        moved |= is_free(f, then, bin, distance);
+        if (!moved && then->echo[bin] < distance - f->seen_past && then->echo[bin] > distance - f->stride) {
+            vec2 before = plus(plus(p->about[k].origin, then->echo[bin] / distance, offset), -1, f->origin);
+            moved = is_free(f, now, bin_of(before), length(before));
+        }
+    }
+    return moved;
+}
+
+/* Adds the blob of the run of points from `first` to `last`, if it has one. */
+static int add_blob(const cbf_motion_problem *p, const cbf_ranges *ranges, ptrdiff_t first, ptrdiff_t last, cbf_blob *blob)
+{
+    vec2 ends[2] = {{0, 0}, {0, 0}};
+    int found = 0;
+    if (length(plus(point_of(p, last), -1, point_of(p, first))) > p->facts->largest) return 0;
+    for (ptrdiff_t i = first; i <= last; i++) {
+        vec2 place = point_of(p, i);
+        if (!(length(plus(place, -1, p->facts->origin)) < p->facts->furthest && has_moved(p, ranges, place))) continue;
+        ends[1] = place;
+        if (!found++) ends[0] = place;
+    }
+    vec2 across = plus(ends[1], -1, ends[0]);
+    if (found) *blob = (cbf_blob){plus(ends[0], 0.5, across), length(across) / 2};
+    return found > 0;
+}
+
+ptrdiff_t cbf_find_moving(const cbf_motion_problem *p, cbf_ranges *ranges, cbf_blob *blobs)
+{
+    const cbf_motion_facts *f = p->facts;
+    ptrdiff_t count = 0, first = -1, last = -1;
+    glance(p, ranges);
+    for (ptrdiff_t i = 0; i < p->count; i++) {
+        double distance = length(plus(point_of(p, i), -1, f->origin));
+        if (!(distance < f->furthest)) continue;
+        if (first >= 0 && length(plus(point_of(p, i), -1, point_of(p, last))) > f->joined[0] + f->joined[1] * distance)
+            count += add_blob(p, ranges, first, last, blobs + count), first = -1;
+        first = first < 0 ? i : first, last = i;
+    }
+    return first < 0 ? count : count + add_blob(p, ranges, first, last, blobs + count);
+}

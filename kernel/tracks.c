@@ -1,0 +1,100 @@
+#include "motion.h"
+
+typedef struct {
+    const cbf_track_facts *f;
+    const cbf_blob *blobs;
+    const ptrdiff_t *owners;
+    ptrdiff_t blob_count;
+    const cbf_ranges *ranges;
+} reading;
+
+static int echoes(const reading *r, vec2 place, double within)
+{
+    vec2 offset = plus(place, -1, r->f->origin);
+    double distance = length(offset) + 1e-9, bins = larger(within, 0.1) / distance / (2 * PI / CBF_BINS);
+    int half = bins < CBF_BINS / 4 ? (int)bins : CBF_BINS / 4, middle = bin_of(offset);
+    for (int k = -half; k <= half; k++) {
+        double gap = r->ranges->echo[(middle + k + CBF_BINS) % CBF_BINS] - distance;
+        if (within > 0 ? fabs(gap) < within : gap < 0) return 1;
+    }
+    return 0;
+}
+
+static void predict(const cbf_track_facts *f, cbf_track *t)
+{
+    double dt = f->elapsed, noise = f->accel * f->accel * 0.1 * fabs(dt);
+    t->at = plus(t->at, dt, t->velocity);
+    t->pp += dt * (2 * t->pv + dt * t->vv) + noise * dt * dt / 3;
+    t->pv += dt * (t->vv + noise / 2);
+    t->vv += noise;
+}
+
+/* Returns 0 if the track has no blob. */
+static int correct(const reading *r, cbf_track *t, ptrdiff_t number)
+{
+    const cbf_track_facts *f = r->f;
+    vec2 middle = {0, 0};
+    double count = 0, spread = 0, widest = 0;
+    for (ptrdiff_t i = 0; i < r->blob_count; i++)
+        if (r->owners[i] == number) middle = plus(middle, 1, r->blobs[i].middle), count++;
+    if (!count) return 0;
+    middle = (vec2){middle.x / count, middle.y / count};
+    for (ptrdiff_t i = 0; i < r->blob_count; i++) {
+        if (r->owners[i] != number) continue;
+        spread = larger(spread, length(plus(r->blobs[i].middle, -1, middle)) + r->blobs[i].half);
+        widest = larger(widest, r->blobs[i].half);
+    }
+    vec2 away = plus(middle, -1, f->origin);
+    middle = plus(middle, smaller(widest, f->body / 2) / larger(length(away), 1e-9), away);
+    double noise = f->noise * f->noise / smaller(count, 2);
+    if (t->hits) {
+        double for_place = t->pp / (t->pp + noise), for_velocity = t->pv / (t->pp + noise);
+        vec2 error = plus(middle, -1, t->at);
+        t->at = plus(t->at, for_place, error), t->velocity = plus(t->velocity, for_velocity, error);
+        t->vv -= for_velocity * t->pv, t->pv -= for_place * t->pv, t->pp -= for_place * t->pp;
+    } else {
+        t->at = t->birthplace = middle, t->pp = noise, t->vv = f->first_speed * f->first_speed;
+    }
+    t->spread += (spread - t->spread) / smaller(t->hits + 1, 5);
+    t->hits++, t->seen_at = f->time;
+    if (f->time - t->born_at >= f->least_age && length(plus(t->at, -1, t->birthplace)) >= f->least_way && !echoes(r, t->birthplace, 0.1))
+        t->confirmed = 1;
+    return 1;
+}
+
+static int is_still_there(const reading *r, cbf_track *t)
+{
+    const cbf_track_facts *f = r->f;
+    int is_slow = t->confirmed && length(t->velocity) < f->standing;
+    if (is_slow && echoes(r, t->at, f->body)) {
+        t->velocity = (vec2){0, 0}, t->pv = 0;
+        t->pp = smaller(t->pp, f->noise * f->noise), t->vv = smaller(t->vv, f->standing * f->standing);
+        return f->time - t->seen_at <= f->waiting;
+    }
+    int is_hidden = is_slow && !t->velocity.x && !t->velocity.y && echoes(r, t->at, 0);
+    return f->time - t->seen_at <= (is_hidden ? f->waiting : f->unseen[t->confirmed > 0]);
+}
+
+ptrdiff_t cbf_follow_tracks(const cbf_track_facts *f, cbf_track *tracks, ptrdiff_t count, const cbf_blob *blobs,
+                            ptrdiff_t blob_count, const cbf_ranges *ranges, ptrdiff_t *owners)
+{
+    for (ptrdiff_t j = 0; j < count; j++) predict(f, tracks + j);
+    for (ptrdiff_t i = 0; i < blob_count; i++) {
+        double least = INFINITY;
+        for (ptrdiff_t j = 0; j < count; j++) {
+            const cbf_track *t = tracks + j;
+            double gate = larger(f->gate, t->spread) + smaller(sqrt(t->pp), f->gate) / 2;
+            double gap = length(plus(t->at, -1, blobs[i].middle)) - gate;
+            if (gap < least) least = gap, owners[i] = j;
+        }
+        if (!(least <= 0)) tracks[owners[i] = count++] = (cbf_track){.at = blobs[i].middle, .born_at = f->time};
+    }
+    const reading r = {f, blobs, owners, blob_count, ranges};
+    ptrdiff_t kept = 0;
+    for (ptrdiff_t j = 0; j < count; j++) {
+        int stays = correct(&r, tracks + j, j) || is_still_there(&r, tracks + j);
+        for (ptrdiff_t k = 0; k < kept && stays; k++) stays = length(plus(tracks[j].at, -1, tracks[k].at)) >= f->twins;
+        if (stays) tracks[kept++] = tracks[j];
+    }
+    return kept;
+}
