@@ -34,19 +34,20 @@ INLINE int is_free(const cbf_motion_facts *f, const cbf_ranges *ranges, int bin,
 static int has_moved(const cbf_motion_problem *p, const cbf_ranges *now, vec2 place)
 {
     const cbf_motion_facts *f = p->facts;
-    int moved = 0;
+    int moved = 0, echoed = 0;
     for (ptrdiff_t k = 0; k < p->past_count; k++) {
         const cbf_ranges *then = p->past + k;
         vec2 offset = plus(place, -1, p->about[k].origin);
         double distance = length(offset) + 1e-9;
         int bin = bin_of(offset);
-        for (int side = -1; side <= 1 && f->time - p->about[k].time >= f->old; side++)
-            if (fabs(then->echo[(bin + side + CBF_BINS) % CBF_BINS] - distance) < f->seen_past / 2) return 0;
-        moved |= is_free(f, then, bin, distance);
-        if (!moved && then->echo[bin] < distance - f->seen_past && then->echo[bin] > distance - f->stride) {
+        moved |= !echoed && is_free(f, then, bin, distance);
+        if (!moved && !echoed && then->echo[bin] < distance - f->seen_past && then->echo[bin] > distance - f->stride) {
             vec2 before = plus(plus(p->about[k].origin, then->echo[bin] / distance, offset), -1, f->origin);
             moved = is_free(f, now, bin_of(before), length(before));
         }
+        for (int side = -1; side <= 1; side++)
+            echoed |= fabs(then->echo[(bin + side + CBF_BINS) % CBF_BINS] - distance) < f->seen_past / 2;
+        if (echoed && f->time - p->about[k].time >= f->old) return 0;
     }
     return moved;
 }
@@ -64,8 +65,9 @@ static int add_blob(const cbf_motion_problem *p, const cbf_ranges *ranges, ptrdi
         if (!found++) ends[0] = place;
     }
     vec2 across = plus(ends[1], -1, ends[0]);
-    if (found) *blob = (cbf_blob){plus(ends[0], 0.5, across), length(across) / 2};
-    return found > 0;
+    if (!found || (!length(across) && length(plus(ends[0], -1, p->facts->origin)) < p->facts->lone_from)) return 0;
+    *blob = (cbf_blob){plus(ends[0], 0.5, across), length(across) / 2};
+    return 1;
 }
 
 ptrdiff_t cbf_find_moving(const cbf_motion_problem *p, cbf_ranges *ranges, cbf_blob *blobs)

@@ -23,7 +23,7 @@ typedef struct {
 } cbf_blob;
 
 typedef struct {
-    double furthest, seen_past, near, spreads[2], sure_share, largest, joined[2], old, stride;
+    double furthest, seen_past, near, spreads[2], sure_share, largest, joined[2], lone_from, old, stride;
     vec2 origin;
     double turn, time;
 } cbf_motion_facts;
@@ -47,7 +47,7 @@ typedef struct {
 } cbf_track;
 
 typedef struct {
-    double gate, twins, accel, first_speed, noise, least_age, least_way, unseen[2], standing, waiting, body;
+    double gate, twins, accel, first_speed, noise, least_age, least_way, unseen[2], standing, waiting, body, fastest, settled;
     double time, elapsed;
     vec2 origin;
 } cbf_track_facts;

@@ -53,26 +53,28 @@ static int correct(const reading *r, cbf_track *t, ptrdiff_t number)
         t->at = plus(t->at, for_place, error), t->velocity = plus(t->velocity, for_velocity, error);
         t->vv -= for_velocity * t->pv, t->pv -= for_place * t->pv, t->pp -= for_place * t->pp;
     } else {
-        t->at = t->birthplace = middle, t->pp = noise, t->vv = f->first_speed * f->first_speed;
+        t->birthplace = t->at, t->at = middle, t->pp = noise, t->vv = f->first_speed * f->first_speed;
     }
     t->spread += (spread - t->spread) / smaller(t->hits + 1, 5);
     t->hits++, t->seen_at = f->time;
-    if (f->time - t->born_at >= f->least_age && length(plus(t->at, -1, t->birthplace)) >= f->least_way && !echoes(r, t->birthplace, 0.1))
-        t->confirmed = 1;
+    double age = f->time - t->born_at, speed = length(t->velocity);
+    int is_likely = t->hits >= f->settled || speed <= f->fastest;
+    if (age >= f->least_age && speed * age >= f->least_way && is_likely && !echoes(r, t->birthplace, 0.1)) t->confirmed = 1;
     return 1;
 }
 
 static int is_still_there(const reading *r, cbf_track *t)
 {
     const cbf_track_facts *f = r->f;
-    int is_slow = t->confirmed && length(t->velocity) < f->standing;
+    int is_settled = t->confirmed && t->hits >= f->settled;
+    int is_slow = is_settled && length(plus(t->at, -1, t->birthplace)) >= f->gate && length(t->velocity) < f->standing;
     if (is_slow && echoes(r, t->at, f->body)) {
         t->velocity = (vec2){0, 0}, t->pv = 0;
         t->pp = smaller(t->pp, f->noise * f->noise), t->vv = smaller(t->vv, f->standing * f->standing);
         return f->time - t->seen_at <= f->waiting;
     }
     int is_hidden = is_slow && !t->velocity.x && !t->velocity.y && echoes(r, t->at, 0);
-    return f->time - t->seen_at <= (is_hidden ? f->waiting : f->unseen[t->confirmed > 0]);
+    return f->time - t->seen_at <= (is_hidden ? f->waiting : f->unseen[is_settled]);
 }
 
 ptrdiff_t cbf_follow_tracks(const cbf_track_facts *f, cbf_track *tracks, ptrdiff_t count, const cbf_blob *blobs,

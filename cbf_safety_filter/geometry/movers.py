@@ -12,7 +12,7 @@ RADIUS, GROWTH = 4, 5
 
 WALKING = 0.3
 """From this speed on, in m/s, a thing counts as fully under way."""
-FULL_GROWTH = 0.3
+FULL_GROWTH = 0.2
 """The growth of its disc then."""
 
 

@@ -26,6 +26,8 @@ LARGEST = 2.5
 """A longer run of echoes, in m, is a wall."""
 JOINED = 0.12, 0.03
 """Echoes of one thing are no further apart than this in m, plus this share of their range."""
+LONE_FROM = 3.5
+"""Nearer than this, in m, a leg gives more than one echo, so a single one is a stray."""
 OLD = 0.6
 """What echoed from the same place this long ago, in s, stands still."""
 STRIDE = 1.2
@@ -33,7 +35,18 @@ STRIDE = 1.2
 KEPT, SPACING = 1.0, 0.19
 """Glances are kept for this long, and this far apart, in s."""
 
-CONSTANTS = FURTHEST, SEEN_PAST, NEAR, *SPREADS, SURE_SHARE, LARGEST, *JOINED, OLD, STRIDE
+CONSTANTS = (
+    FURTHEST,
+    SEEN_PAST,
+    NEAR,
+    *SPREADS,
+    SURE_SHARE,
+    LARGEST,
+    *JOINED,
+    LONE_FROM,
+    OLD,
+    STRIDE,
+)
 ECHO, FREE, FREE_NEARBY = range(3)
 
 
@@ -82,7 +95,8 @@ def found_moving(
     breaks = np.flatnonzero(np.diff(runs[chosen], prepend=-1))
     first, last = places[chosen[breaks]], places[chosen[np.append(breaks[1:], len(chosen)) - 1]]
     middle, half = (first + last) / 2, np.abs(last - first) / 2
-    return np.column_stack([middle.real, middle.imag, half]), ranges
+    blobs = np.column_stack([middle.real, middle.imag, half])
+    return blobs[(half > 0) | (np.abs(middle - origin) >= LONE_FROM)], ranges
 
 
 def _bins(offsets: Array) -> Array:
@@ -105,15 +119,17 @@ def _is_free(ranges: Array, offsets: Array) -> Array:
 
 
 def _moved(places: Array, origin: complex, now: Array, time: float, past: Glances) -> Array:
-    moved, stood = np.zeros((2, len(places)), bool)
+    """What echoed, then did not, and now does again has only flickered."""
+    moved, stood, echoed = np.zeros((3, len(places)), bool)
     for (then, x, y), ranges in zip(past.about, past.ranges, strict=True):
         offsets = places - complex(x, y)
         distances, bins = np.abs(offsets) + 1e-9, _bins(offsets)
-        moved |= _is_free(ranges, offsets)
-        echoes = ranges[ECHO, bins]
+        was_free, echoes = _is_free(ranges, offsets), ranges[ECHO, bins]
         hidden = np.flatnonzero((echoes < distances - SEEN_PAST) & (echoes > distances - STRIDE))
         before = complex(x, y) + offsets[hidden] * (echoes / distances)[hidden]
-        moved[hidden] |= _is_free(now, before - origin)
-        for side in (-1, 0, 1) if time - then >= OLD else ():
-            stood |= np.abs(ranges[ECHO, (bins + side) % BINS] - distances) < SEEN_PAST / 2
-    return moved & ~stood
+        was_free[hidden] |= _is_free(now, before - origin)
+        moved |= was_free & ~echoed
+        for side in -1, 0, 1:
+            echoed |= np.abs(ranges[ECHO, (bins + side) % BINS] - distances) < SEEN_PAST / 2
+        stood |= echoed & (time - then >= OLD)
+    return np.asarray(moved & ~stood)

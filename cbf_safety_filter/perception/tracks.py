@@ -28,8 +28,10 @@ NOISE = 0.14
 """Deviations of the acceleration over 0.1 s, of an unknown speed, and of one blob's place."""
 LEAST_AGE, LEAST_WAY = 0.18, 0.15
 """A track counts once it is this old in s, and has gone this far in m."""
-UNSEEN = 0.35, 1.0
-"""For how long a track is kept unseen, in s, before it counts and afterwards."""
+FASTEST = 2.2
+"""One that seems faster, in m/s, must first have settled."""
+UNSEEN = 0.25, 1.0
+"""For how long a track is kept unseen, in s, before it has settled and afterwards."""
 STANDING, WAITING = 0.45, 15.0
 """One slower than this in m/s that still echoes has stopped. It is kept for that long, in s."""
 BODY = 0.3
@@ -37,7 +39,7 @@ BODY = 0.3
 RESTLESS = 0.1
 """The least growth of a track's disc, in m/s."""
 SETTLED = 6
-"""With fewer sightings, it grows by the deviation of its velocity."""
+"""A track settles in this many sightings. Until then it grows by its velocity's deviation."""
 
 CONSTANTS = (
     GATE,
@@ -51,6 +53,8 @@ CONSTANTS = (
     STANDING,
     WAITING,
     BODY,
+    FASTEST,
+    SETTLED,
 )
 
 
@@ -146,27 +150,30 @@ def _correct(track: Array, blobs: Array, time: float, origin: complex, ranges: A
         track[VX : VY + 1] += gains[1] * error
         track[[PP, PV, VV]] -= gains[[0, 0, 1]] * track[[PP, PV, PV]]
     else:
-        track[:2] = track[BORN_X : BORN_Y + 1] = middle
+        track[:2], track[BORN_X : BORN_Y + 1] = middle, blobs[0, :2]
         track[PP], track[VV] = noise, FIRST_SPEED**2
     track[SPREAD] += (spread - track[SPREAD]) / min(track[HITS] + 1, 5)
     track[HITS], track[SEEN_AT] = track[HITS] + 1, time
     birthplace = track[BORN_X : BORN_Y + 1]
-    has_left = math.dist(track[:2], birthplace) >= LEAST_WAY and not _echoes(
-        birthplace, origin, ranges, 0.1
-    )
-    if time - track[BORN_AT] >= LEAST_AGE and has_left:
+    has_left = math.hypot(track[VX], track[VY]) * (
+        time - track[BORN_AT]
+    ) >= LEAST_WAY and not _echoes(birthplace, origin, ranges, 0.1)
+    is_likely = track[HITS] >= SETTLED or math.hypot(track[VX], track[VY]) <= FASTEST
+    if time - track[BORN_AT] >= LEAST_AGE and has_left and is_likely:
         track[CONFIRMED] = 1
 
 
 def _is_still_there(track: Array, time: float, origin: complex, ranges: Array) -> bool:
     """For a track that has no blob. One that has stopped is put at rest."""
-    is_slow = track[CONFIRMED] and math.hypot(track[VX], track[VY]) < STANDING
+    is_settled = bool(track[CONFIRMED] and track[HITS] >= SETTLED)
+    has_walked = math.dist(track[:2], track[BORN_X : BORN_Y + 1]) >= GATE
+    is_slow = is_settled and has_walked and math.hypot(track[VX], track[VY]) < STANDING
     if is_slow and _echoes(track[:2], origin, ranges, BODY):
         track[VX] = track[VY] = track[PV] = 0
         track[PP], track[VV] = min(track[PP], NOISE**2), min(track[VV], STANDING**2)
         return bool(time - track[SEEN_AT] <= WAITING)
     is_hidden = is_slow and not (track[VX] or track[VY]) and _echoes(track[:2], origin, ranges, 0.0)
-    return bool(time - track[SEEN_AT] <= (WAITING if is_hidden else UNSEEN[int(track[CONFIRMED])]))
+    return bool(time - track[SEEN_AT] <= (WAITING if is_hidden else UNSEEN[is_settled]))
 
 
 def _echoes(place: Array, origin: complex, ranges: Array, within: float) -> bool:

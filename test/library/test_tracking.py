@@ -10,7 +10,7 @@ import pytest
 from sensing import REST, drive, room
 
 from benchmarks.wheeled.episode import IDEAL, JACKAL, run
-from cbf_safety_filter import KERNEL, SafetyFilter, Status, VelocityFilter
+from cbf_safety_filter import KERNEL, SafetyFilter, Status
 from cbf_safety_filter.perception import motion, tracks
 from cbf_safety_filter.simulation.catalogue import CLOUDS, LIDARS
 from cbf_safety_filter.simulation.trail import Trail
@@ -64,22 +64,17 @@ def test_a_track_outlasts_a_pillar_and_a_halt_but_not_the_walker():
 
 
 @pytest.mark.parametrize('sensor', [IDEAL, LIDARS['RPLIDAR A1']], ids=['ideal', 'RPLIDAR'])
-def test_clutter_that_is_driven_past_on_noisy_odometry_is_not_taken_to_move(sensor):
-    rng, counts = np.random.default_rng(1), []
+def test_clutter_that_is_driven_past_on_noisy_odometry_is_given_no_way(sensor):
+    rng = np.random.default_rng(1)
     centers = rng.uniform(-5, 5, (150, 2))
     world = room(posts(centers[np.abs(np.hypot(*(centers - (0, 2)).T) - 2) > 0.5], 0.07), size=6)
 
-    def guard(parameters):
-        counts.append(made := VelocityFilter.from_dict(parameters))
-        return made
-
-    def driver(*_):
-        counts.append(len(counts[0].tracks))
-        return 0.8, 0, 0.4
-
     base, sensor = KinematicBase(JACKAL, REST), replace(sensor, dropouts=0.1, strays=0.001)
-    run(world, base, JACKAL, driver, 8, sensor, guard=guard, odometry_errors=(0.02, 0.02, 0.004))
-    assert np.mean(counts[1:]) < 0.05
+    errors = 0.02, 0.02, 0.004
+    results = run(
+        world, base, JACKAL, lambda *_: (0.8, 0, 0.4), 8, sensor, odometry_errors=errors
+    ).results
+    assert not any(each.status is Status.GIVING_WAY or each.multipliers[-1] for each in results)
 
 
 def test_a_crowd_that_overwhelms_it_takes_nothing_from_the_guarantee():

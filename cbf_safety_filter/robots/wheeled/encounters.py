@@ -63,9 +63,9 @@ class Encounters:
             else 0.0
         )
         good, bad = twists[first] + share * (twists[first + 1] - twists[first]), twists[first + 1]
-        steps = np.diag(wish - braked)
-        normal = room[-1] - self.clearances(np.ascontiguousarray(wish - steps), movers)
-        normal = np.maximum(-normal, 0) / np.where(wish == braked, 1, wish - braked)
+        gains = self.clearances(wish - np.diag(wish - braked), movers) - room[-1]
+        gains *= gains > gains.max() / 5  # what each axis is to blame for
+        normal = gains / np.where(wish == braked, 1, wish - braked)
         if not normal @ (bad - good) > 1e-9:
             normal = wish - braked
         normal /= max(math.hypot(*normal), 1e-300)

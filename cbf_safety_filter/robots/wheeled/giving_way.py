@@ -19,19 +19,23 @@ from .surroundings import Near
 
 HORIZON = 3.5
 """Meetings further off than this, in s, are not yet heeded."""
-COMFORT = 0.35
-IN_FRONT = 0.5
+COMFORT = 0.3
+IN_FRONT = 0.4
 """The room to keep beyond the margin, in m, and how much more to pass in front of someone."""
-AIM = 0.8
+AIM = 1.0
 """A command is taken to aim where it would head after this long, in s."""
 TURNING = 0.35
 """A change of direction takes effect this many s late for each rad."""
 TURN_GAIN = 2.5
-OFFSETS = np.radians([0, -10, 10, -20, 20, -32, 32, -46, 46, -62, 62, -80, 80])
+OFFSETS = np.radians([0, -10, 10, -20, 20, -32, 32, -46, 46, -62, 62])
 SHARES = np.array([1, 0.85, 0.7, 0.55, 0.4, 0.25, 0.12, 0])
 """The directions and the speeds that are tried."""
 INTRUSION, CHANGE, TO_THE_LEFT = 6.0, 0.25, 0.02
 """The costs of each m of missing room, of a change of mind and of the left. Standing costs 1."""
+SIDEWAYS = 0.1
+"""A way aside costs this much more, or a stream of people would carry the robot along."""
+NOISE = 0.3
+"""Who closes in more slowly than this, in m/s, may not be closing in at all."""
 SMOOTHING = 0.15
 LANE_GAP = 0.4
 """A walker ahead is followed at this distance in m, plus the way to a stop."""
@@ -47,7 +51,7 @@ class GivingWay:
         self._config, self._body, self._limits = config, body, limits
         self._offsets = OFFSETS if config.steer else OFFSETS[:1]
         self._choices = np.outer(np.exp(1j * self._offsets), SHARES)
-        self._bias = TO_THE_LEFT * (self._offsets > 0)[:, None]
+        self._costs = np.abs(self._choices - 1) + TO_THE_LEFT * (self._offsets > 0)[:, None]
         self.choice = 1 + 0j
         """What the command's velocity is multiplied by."""
 
@@ -57,7 +61,7 @@ class GivingWay:
         if abs(velocity) < 1e-3:
             self.choice = 1
             return command
-        bend = min(max(AIM * command[2], -1.0), 1.0) * (not self._limits.sideways)
+        bend = min(max(AIM * command[2], -1.6), 1.6) * (not self._limits.sideways)
         aim, (places, velocities) = velocity * cmath.exp(1j * bend), movers.view(complex).T[:2]
         room = self._body.reach + self._config.safety_margin + movers[:, RADIUS]
         share, led = self._following(aim, places, velocities, room)
@@ -110,14 +114,15 @@ class GivingWay:
             lag = np.maximum(lag, TURNING * np.abs(np.arctan2(tried.imag, np.abs(tried.real))))
         closing = velocities - tried[:, None]
         starts = places + ((tried - present) * lag)[:, None]
-        times = -(starts * closing.conj()).real / (np.abs(closing) ** 2 + 1e-9)
+        speeds = np.abs(closing)
+        times = -(starts * closing.conj()).real / (speeds**2 + 1e-9)
         misses = starts + closing * np.minimum(np.maximum(times, 0), HORIZON)
         distances = np.abs(misses) + 1e-9
         in_front = np.maximum(-(misses * velocities.conj()).real, 0) / (
             distances * (np.abs(velocities) + 0.1)
         )
         wanted = np.minimum(room + COMFORT + IN_FRONT * in_front, np.abs(places) - 0.05)
-        urgency = np.maximum(1 - times / HORIZON, 0) * (times > 0)
+        urgency = np.maximum(1 - times / HORIZON, 0) * ((times > 0) & (speeds > NOISE))
         return np.asarray((np.maximum(wanted - distances, 0) * urgency).sum(axis=1))
 
     def _best(
@@ -129,7 +134,9 @@ class GivingWay:
             ]
             others = others[0][soon], others[1][soon], others[2][soon]
         choices = self._choices
-        costs = np.abs(choices - 1) + CHANGE * np.abs(choices - self.choice) + self._bias
+        costs = (
+            self._costs + SIDEWAYS * np.abs(choices.imag) + CHANGE * np.abs(choices - self.choice)
+        )
         costs += INTRUSION * self._intrusions(
             (aim * choices).ravel(), motion.velocity, *others
         ).reshape(costs.shape)
