@@ -118,7 +118,7 @@ INLINE standing examined(const cbf_reading *reading, cbf_record *r, ptrdiff_t i,
         int level = fabs(apart.z) <= f->same_plane + n->radius;
         if (!(level_length(apart) <= 2 * f->same_surface + 0.015 * n->range + n->radius && (level || !n->radius))) continue;
         s.beside[k] = n;
-        if (level && !s.through) r->confirmed = n->confirmed = 1;
+        if (level && !s.through && n->range <= f->sure_within) r->confirmed = n->confirmed = 1;
     }
     return s;
 }
@@ -159,8 +159,9 @@ WIDE ptrdiff_t cbf_revise(const cbf_reading *reading, cbf_record *records, ptrdi
     bearings((const double *)reading->points, reading->count, 4, f->sensor, angles + count);
     for (ptrdiff_t j = 0; j < reading->count; j++) {
         vec3 offset = plus3(reading->points[j].at, -1, f->sensor);
+        double range = sqrt(dot3(offset, offset));
         new[j] = (cbf_record){reading->points[j].at, reading->points[j].radius, SEEN,
-                              .confirmed = reading->support[j] == SOLID, .range = sqrt(dot3(offset, offset))};
+                              .confirmed = reading->support[j] == SOLID && range <= f->sure_within, .range = range};
         directions[j] = (direction){key_of(f, offset, angles[count + j]), new + j};
     }
     sort(directions, reading->count, directions + reading->count);

@@ -21,14 +21,16 @@ static void glance(const cbf_motion_problem *p, cbf_ranges *ranges)
     }
     for (int row = 0; row < 2; row++) {
         for (int b = 0; b < CBF_BINS; b++) ranges->free[row][b] = INFINITY;
-        for (int k = -(int)f->spreads[row]; k <= f->spreads[row]; k++)
+        for (int spread = (int)(f->spreads[row] + f->slack), k = -spread; k <= spread; k++)
             for (int b = 0; b < CBF_BINS; b++) ranges->free[row][b] = smaller(ranges->free[row][b], free[CBF_BINS + b + k]);
     }
 }
 
-INLINE int is_free(const cbf_motion_facts *f, const cbf_ranges *ranges, int bin, double distance)
+INLINE int is_free(const cbf_motion_facts *f, const cbf_ranges *ranges, int bin, double distance, int slack)
 {
-    return ranges->free[distance < f->near][bin] > distance + f->seen_past;
+    for (int k = -slack; k <= slack; k++)
+        if (!(ranges->free[distance < f->near][(bin + k + CBF_BINS) % CBF_BINS] > distance + f->seen_past)) return 0;
+    return 1;
 }
 
 static int has_moved(const cbf_motion_problem *p, const cbf_ranges *now, vec2 place)
@@ -40,10 +42,10 @@ static int has_moved(const cbf_motion_problem *p, const cbf_ranges *now, vec2 pl
         vec2 offset = plus(place, -1, p->about[k].origin);
         double distance = length(offset) + 1e-9;
         int bin = bin_of(offset);
-        moved |= !echoed && is_free(f, then, bin, distance);
+        moved |= !echoed && is_free(f, then, bin, distance, (int)f->slack);
         if (!moved && !echoed && then->echo[bin] < distance - f->seen_past && then->echo[bin] > distance - f->stride) {
             vec2 before = plus(plus(p->about[k].origin, then->echo[bin] / distance, offset), -1, f->origin);
-            moved = is_free(f, now, bin_of(before), length(before));
+            moved = is_free(f, now, bin_of(before), length(before), 0);
         }
         for (int side = -1; side <= 1; side++)
             echoed |= fabs(then->echo[(bin + side + CBF_BINS) % CBF_BINS] - distance) < f->seen_past / 2;

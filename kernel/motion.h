@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     double furthest, seen_past, near, spreads[2], sure_share, largest, joined[2], lone_from, old, stride;
     vec2 origin;
-    double turn, time;
+    double turn, time, slack;
 } cbf_motion_facts;
 
 typedef struct {

@@ -26,6 +26,8 @@ SAME_PLANE = 0.05
 OTHERS_PLANE = 0.01
 OTHERS_SURFACE = 0.1
 """For another sensor's point, rays must match its height better, and go further past it."""
+MISPLACED = 0.1
+"""An echo that may be further off than this, in m, acts but is not remembered."""
 
 PATIENCE = 1.5
 """Silence clears a point after this long, in s, or after eight times the longest silence that the
@@ -47,8 +49,9 @@ def revised(
     """
     probe, sensor, blind = reading.probe(records), at.sensor, blind_ranges(reading.blind)
     turn = round(yaw_of(at.robot.rotation) / SECTOR)
+    sure_within = max(MISPLACED / reading.sway, blind[1]) if reading.sway else math.inf
     if compiled:
-        rules = SAME_SURFACE, THIN, SAME_PLANE, PATIENCE, STANDING, OPEN_WITHIN
+        rules = SAME_SURFACE, THIN, SAME_PLANE, PATIENCE, STANDING, OPEN_WITHIN, sure_within
         facts = np.array([*rules, *sensor, *blind, elapsed, reading.exact, at.rig.dimension, turn])
         fresh = reading.points, reading.support, reading.quiet
         return compiled.revise(facts, records, *probe, *fresh, openings)
@@ -64,7 +67,7 @@ def revised(
     narrow = probe.gap <= THIN
     reached = level & (narrow | probe.dense) & (probe.nearest >= probe.distance - SAME_SURFACE)
     through = reached & (probe.nearest > probe.distance + SAME_SURFACE)
-    new, again = _with_their_past(reading, at, records, through, elapsed)
+    new, again = _with_their_past(reading, at, records, through, elapsed, sure_within)
 
     flanked, may_be_blind = through & probe.flanked, _may_be_blind(records, probe, *blind)
     silent = level & probe.silent & ~reached & (np.abs(openings - origin) < OPEN_WITHIN)[sectors]
@@ -121,19 +124,25 @@ def _opened(before: Array, quiet: Array, held: Array, origin: complex) -> Array:
 
 
 def _with_their_past(
-    reading: Reading, at: Viewpoint, records: Array, through: Array, elapsed: float
+    reading: Reading,
+    at: Viewpoint,
+    records: Array,
+    through: Array,
+    elapsed: float,
+    sure_within: float,
 ) -> tuple[Array, Array]:
     """The reading's records, with the past of those that they repeat; and which those are."""
     new, again = records_of(reading.points, SEEN), np.zeros(len(records), bool)
     offsets, old = new[:, :3] - at.sensor, records[:, :3] - at.sensor
-    new[:, CONFIRMED], new[:, RANGE] = reading.support == SOLID, np.linalg.norm(offsets, axis=1)
+    new[:, RANGE] = np.linalg.norm(offsets, axis=1)
+    new[:, CONFIRMED] = (reading.support == SOLID) & (new[:, RANGE] <= sure_within)
     if len(new) and len(records):
         earlier, later = _pairs(old, offsets, at.rig.dimension)
         apart, radii = old[earlier] - offsets[later], new[later, 3]
         level = np.abs(apart[:, 2]) <= SAME_PLANE + radii
         near = np.abs(flat(apart)) <= 2 * SAME_SURFACE + 0.015 * new[later, RANGE] + radii
         near &= (records[earlier, IS_DROP] == 0) & (level | (radii == 0))
-        repeated = near & level & ~through[earlier]
+        repeated = near & level & ~through[earlier] & (new[later, RANGE] <= sure_within)
         records[earlier[repeated], CONFIRMED] = new[later[repeated], CONFIRMED] = 1
         near &= (records[earlier, CONFIRMED] > 0) & (new[later, CONFIRMED] > 0)
         earlier, later = earlier[near], later[near]

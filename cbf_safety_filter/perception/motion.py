@@ -20,6 +20,8 @@ SEEN_PAST = 0.1
 NEAR = 1.2
 SPREADS = 2, 6
 """It must have done so this many degrees to either side; the second within NEAR, in m."""
+PARALLAX_AT, MOST_SLACK = 4.0, 15
+"""The robot's way during a sweep widens that by its angle at this range, up to so many degrees."""
 SURE_SHARE = 0.95
 """Silence counts as free space up to this share of the range."""
 LARGEST = 2.5
@@ -70,26 +72,31 @@ class Glances(NamedTuple):
         )
 
 
+def slack_for(sway: float, travel: float) -> int:
+    """By how many degrees a reading from a moving robot may be off, seen from one place."""
+    return min(round(math.degrees(sway + travel / PARALLAX_AT)), MOST_SLACK)
+
+
 def found_moving(
-    points: Array, reach: Array, origin: complex, turn: int, time: float, past: Glances
+    points: Array, reach: Array, origin: complex, turn: int, time: float, slack: int, past: Glances
 ) -> tuple[Array, Array]:
     """The blobs that have moved, as rows of x, y and a half width; and this reading's ranges.
 
     `points` are in the order of their bearings. The sectors of `reach` are `turn` off the world's.
     """
     if compiled:
-        facts = np.array([*CONSTANTS, origin.real, origin.imag, turn, time])
+        facts = np.array([*CONSTANTS, origin.real, origin.imag, turn, time, slack])
         blobs, ranges = compiled.find_moving(facts, points, reach, *past)
         return blobs, ranges
     places = points[:, 0] + 1j * points[:, 1]
-    ranges = _glance(places - origin, np.roll(reach, turn))
+    ranges = _glance(places - origin, np.roll(reach, turn), slack)
     places = places[np.abs(places - origin) < FURTHEST]
     distances = np.abs(places - origin)
     starts = np.abs(np.diff(places, prepend=np.inf)) > JOINED[0] + JOINED[1] * distances
     runs, firsts = np.cumsum(starts) - 1, np.flatnonzero(starts)
     lasts = np.append(firsts[1:], len(places))[: len(firsts)] - 1
     chosen = np.flatnonzero((np.abs(places[lasts] - places[firsts]) <= LARGEST)[runs])
-    chosen = chosen[_moved(places[chosen], origin, ranges, time, past)]
+    chosen = chosen[_moved(places[chosen], origin, ranges, time, slack, past)]
     if not len(chosen):
         return np.empty((0, 3)), ranges
     breaks = np.flatnonzero(np.diff(runs[chosen], prepend=-1))
@@ -103,28 +110,34 @@ def _bins(offsets: Array) -> Array:
     return np.asarray(np.floor(np.angle(offsets) * (BINS / math.tau) + 0.5).astype(int) % BINS)
 
 
-def _glance(offsets: Array, reach: Array) -> Array:
+def _glance(offsets: Array, reach: Array, slack: int) -> Array:
     echoes = np.full(BINS, np.inf)
     np.minimum.at(echoes, _bins(offsets), np.abs(offsets))
     sure = SURE_SHARE * reach[(np.arange(BINS) + BINS // SECTORS // 2) * SECTORS // BINS % SECTORS]
     free = np.where(echoes < np.inf, echoes, sure)
-    spread = [np.min([np.roll(free, k) for k in range(-n, n + 1)], axis=0) for n in SPREADS]
+    spread = [
+        np.min([np.roll(free, k) for k in range(-n - slack, n + slack + 1)], axis=0)
+        for n in SPREADS
+    ]
     return np.array([echoes, *spread])
 
 
-def _is_free(ranges: Array, offsets: Array) -> Array:
+def _is_free(ranges: Array, offsets: Array, slack: int = 0) -> Array:
     distances = np.abs(offsets)
     row = np.where(distances < NEAR, FREE_NEARBY, FREE)
-    return np.asarray(ranges[row, _bins(offsets)] > distances + SEEN_PAST)
+    bins = (_bins(offsets) + np.arange(-slack, slack + 1)[:, None]) % BINS
+    return np.asarray(ranges[row, bins].min(axis=0) > distances + SEEN_PAST)
 
 
-def _moved(places: Array, origin: complex, now: Array, time: float, past: Glances) -> Array:
+def _moved(
+    places: Array, origin: complex, now: Array, time: float, slack: int, past: Glances
+) -> Array:
     """What echoed, then did not, and now does again has only flickered."""
     moved, stood, echoed = np.zeros((3, len(places)), bool)
     for (then, x, y), ranges in zip(past.about, past.ranges, strict=True):
         offsets = places - complex(x, y)
         distances, bins = np.abs(offsets) + 1e-9, _bins(offsets)
-        was_free, echoes = _is_free(ranges, offsets), ranges[ECHO, bins]
+        was_free, echoes = _is_free(ranges, offsets, slack), ranges[ECHO, bins]
         hidden = np.flatnonzero((echoes < distances - SEEN_PAST) & (echoes > distances - STRIDE))
         before = complex(x, y) + offsets[hidden] * (echoes / distances)[hidden]
         was_free[hidden] |= _is_free(now, before - origin)

@@ -22,8 +22,8 @@ from ..geometry.region import in_any
 from ..geometry.rotation import yaw_of
 from .evidence import revised, seen_through, with_drops
 from .memory import Memory, SensorState
-from .motion import found_moving
-from .reading import NOWHERE, Reading
+from .motion import LONE_FROM, found_moving, slack_for
+from .reading import LONE, NOWHERE, SOLID, Reading
 from .records import CONFIRMED, FAMILY, IS_DROP, KIND, SOURCE, records_of, worth_keeping
 from .scene import GUESSED, SEEN
 from .sectors import SECTOR, marked, sectors_of, widened
@@ -63,18 +63,19 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     memory = memory.having(number, state, own)
     is_level = sensor.is_flat or at.rig.dimension == 2
     is_fit = at.rig.tracks and sensor.family == LIGHT and sensor.enabled and is_level
-    return (
-        _tracked(memory, number, reading.points[: -reading.copies or None], at)
-        if is_fit
-        else memory
-    )
+    return _tracked(memory, number, reading, at) if is_fit else memory
 
 
-def _tracked(memory: Memory, number: int, points: Array, at: Viewpoint) -> Memory:
+def _tracked(memory: Memory, number: int, reading: Reading, at: Viewpoint) -> Memory:
     state, origin = memory.sensors[number], complex(*at.sensor[:2])
+    is_far = np.abs(flat(reading.points) - origin) > LONE_FROM
+    is_real = (reading.support == SOLID) | (is_far & (reading.support == LONE))
+    is_real[len(is_real) - reading.copies :] = False
+    points = reading.points.compress(is_real, axis=0)
     points = points[~in_any(at.ignored, points)] if at.ignored else points
     turn = round(yaw_of(at.robot.rotation) / SECTOR)
-    blobs, ranges = found_moving(points, state.reach, origin, turn, at.time, state.glances)
+    slack = slack_for(reading.sway, reading.travel)
+    blobs, ranges = found_moving(points, state.reach, origin, turn, at.time, slack, state.glances)
     state = state._replace(glances=state.glances.having(at.time, origin, ranges))
     tracks = memory.tracks.after(at.time, blobs, origin, ranges)
     return Memory(memory.records, {**memory.sensors, number: state}, tracks)

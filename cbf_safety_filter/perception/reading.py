@@ -91,6 +91,10 @@ class Reading(NamedTuple):
     """What the source wants back with its next message."""
     copies: int = 0
     """That many of the last points are other places in which an earlier one may be."""
+    sway: float = 0.0
+    """By how much the bearings may be off, as it is not known when they were measured, in rad."""
+    travel: float = 0.0
+    """How far the robot went during the measurement, in m."""
     all_points: Callable[[], Array] | None = None
     """Every obstacle's echo, where `points` has only the nearest in each direction."""
 

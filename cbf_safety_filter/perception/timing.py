@@ -24,6 +24,8 @@ NAMES = [
 ORDERS = np.array([(0, 1), (1, 0), (-1, 0), (0, -1), (-0.4, -1.4), (-0.8, -1.8), (0, 0)], float)
 """When the first and the last beam are measured, in sweeps after the stamp. ldlidar's driver stamps
 a scan when it gets round to it. The last order, which has no name, is a straightened scan's."""
+POLLED, WAIT_VARIES = (3, 4, 5), 0.5
+"""The orders that such a driver may have, and by how many sweeps it strays from them."""
 
 _ENDS = ORDERS.max(axis=1)
 
@@ -61,6 +63,13 @@ class Timing(NamedTuple):
     def possible_times(self, sweep: float) -> Array:
         """For each of those, when the first and the last beam are measured, in s from the stamp."""
         return np.asarray(ORDERS.take(self.possible, axis=0) * sweep)
+
+    @property
+    def doubt(self) -> float:
+        """By how many sweeps a beam's time may be off."""
+        possible = self.possible
+        spread = np.ptp(ORDERS[possible], axis=0).max() if len(possible) > 1 else 0.0
+        return float(spread) + WAIT_VARIES * (possible[0] in POLLED)
 
     def on_arrival(self, age: float, sweep: float) -> 'Timing':
         """No scan ends after it has arrived."""

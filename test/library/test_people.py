@@ -108,8 +108,8 @@ def test_it_slows_early_and_passes_behind_someone_who_crosses(steer):
 def test_it_moves_aside_for_someone_head_on_or_else_stops():
     robot, walker, u = meet(straight(4, 4.4, -1.2), 7)
     assert np.abs(robot - walker).min() > 0.7 and u[20:, 0].min() > 0.3
-    robot, walker, u = meet(straight(4, 4.4, -1.2), 5, steer=False)
-    assert not u[np.argmax(np.abs(robot - walker) < 0.21 + 0.25)].any()
+    robot, walker, u = meet(straight(4, 4.4, -1.2), 7, steer=False)
+    assert not u[np.flatnonzero(np.abs(robot - walker) < 0.21 + 0.25)[0]].any()
 
 
 def test_it_follows_a_slower_walker_at_a_steady_distance():

@@ -1,5 +1,6 @@
 """Planar lidars."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -81,6 +82,10 @@ class ScanSource(Sensor):
         )
         sweep = swept(ranges, layout, rules, learnt.echoed, timing.possible_times(duration), at)
 
+        sway = travel = 0.0
+        if sweep.motion is not None:
+            (start, facing), (end, faced) = sweep.motion[[0, -1]].tolist()
+            sway, travel = timing.doubt * abs(cmath.phase(faced / facing)), abs(end - start)
         solid = sweep.solid[:, 1]
         least, longest = float(solid.min(initial=math.inf)), float(solid.max(initial=0))
         timing = timing.compared(at, duration, len(ranges), sweep.solid)
@@ -105,6 +110,8 @@ class ScanSource(Sensor):
             not sweep.copies,
             learnt=learnt,
             copies=sweep.copies,
+            sway=sway,
+            travel=travel,
         )
 
     def _unmasked(self, scan: Scan) -> Array:
