@@ -131,7 +131,7 @@ INLINE int stays(const cbf_reading *reading, cbf_record *r, ptrdiff_t i, standin
     for (int k = 0; k < 2; k++) {
         cbf_record *n = s.beside[k];
         if (!n || !n->confirmed || !r->confirmed) continue;
-        again = 1, r->flicker = larger(r->flicker, r->missed);
+        again = 1, r->flicker = larger(r->flicker, smaller(r->missed, f->longest_flicker));
         n->stood = larger(n->stood, r->stood + f->elapsed), n->flicker = larger(n->flicker, r->flicker);
     }
     int approached = r->stood >= f->standing && p->distance[i] < r->range - 0.005;

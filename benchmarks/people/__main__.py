@@ -13,16 +13,29 @@ from pathlib import Path
 import numpy as np
 
 from cbf_safety_filter import VelocityFilter
+from cbf_safety_filter.basics.vectors import Array
 
 from ..timing import heading, row
 from .peers import Orca, ReactingCrowd
 from .runs import Outcome, drive, judged
 from .scenes import Scene, crossing, encounter
-from .verdict import TOWARD
+from .verdict import Contact
 
 PARTS = 'encounters', 'sensors', 'street', 'square', 'reacting'
-PEERS_SHARE = 0.1
-"""The monitor and walker_speed take long, and get this share of the episodes."""
+CROWDS = 'street', 'square'
+GUARDS = {
+    'filter': (1, PARTS),
+    'wide margin': (0.1, CROWDS),
+    'walker_speed': (0.02, ('encounters', *CROWDS)),
+    'ORCA': (1, ('encounters', *CROWDS, 'reacting')),
+    'monitor': (0.05, ('encounters', *CROWDS)),
+}
+"""The share of the episodes that each gets, and its parts."""
+CHANGES = {'wide margin': {'safety_margin': 0.2}, 'walker_speed': {'walker_speed': 1.6}}
+COLUMNS = (
+    *('scene', 'guard', 'runs', 'drove into walkers, of unguarded', 'into those who stood'),
+    *('touched', 'arrived (%)', 'time over unguarded', 'median and top speed', 'had swerved'),
+)
 TARGETS = (
     'Targets. Encounters: drives into nobody, and a fifth of the touches. Crowds: 2% of those '
     'driven into, 98% arrive, and 1.25 times the time in the street and 2 in the square.'
@@ -41,7 +54,7 @@ def episode(make: Maker, guard: str, seed: int) -> Outcome:
     """One run of a guard that needs no ROS."""
     scene = make(seed)
     guards = {'none': None, 'ORCA': partial(Orca, scene.crowd)}
-    changes = {'walker_speed': 1.6} if guard == 'walker_speed' else {}
+    changes = CHANGES.get(guard, {})
     return judged(scene, drive(scene, guards.get(guard, VelocityFilter.from_dict), **changes))
 
 
@@ -62,42 +75,39 @@ def monitored(make: Maker, seeds: Sequence[int]) -> list[Outcome]:
 
 def report(label: str, guard: str, outcomes: list[Outcome], free: list[Outcome]) -> None:
     """One row, beside the same episodes without a guard."""
-    free, contacts = free[: len(outcomes)], [each for run in outcomes for each in run.contacts]
-    into, before = (
-        [each for each in contacts if each.speed > TOWARD],
-        [c for run in free for c in run.contacts],
-    )
-    times = np.array(
-        [(ours.time, theirs.time) for ours, theirs in zip(outcomes, free, strict=True)]
-    )
-    times, speeds = times[times[:, 0] < math.inf], [each.speed for each in into]
-    stood = sum(each.pace < 0.3 for each in into)
+    free = free[: len(outcomes)]
+    ours, theirs = ([each for run in runs for each in run.contacts] for runs in (outcomes, free))
+
+    def both(counts: Callable[[Contact], bool]) -> str:
+        return f'{sum(map(counts, ours))} of {sum(map(counts, theirs))}'
+
+    times = np.array([[run.time for run in runs] for runs in (outcomes, free)]).T
+    times, into = times[times[:, 0] < math.inf], [each for each in ours if each.is_driven_into]
+    speeds = [each.speed for each in into]
     row(
-        *(
-            label,
-            guard,
-            len(outcomes),
-            f'{len(into)} of {sum(each.speed > TOWARD for each in before)}',
-        ),
-        *(f'{len(contacts)} of {len(before)}', f'{100 * len(times) / len(outcomes):.1f}'),
+        *(label, guard, len(outcomes)),
+        both(lambda it: it.is_driven_into and it.is_walking),
+        both(lambda it: it.is_driven_into and not it.is_walking),
+        both(lambda _: True),
+        f'{100 * len(times) / len(outcomes):.1f}',
         f'{times[:, 0].sum() / times[:, 1].sum():.2f}' if len(times) else '',
         f'{np.median(speeds):.2f}, {max(speeds):.2f}' if into else '',
-        f'{stood}, {sum(each.swerve > 0.3 for each in into if each.pace >= 0.3)}',
+        sum(each.is_walking and each.has_swerved for each in into),
     )
 
 
-def trials(options: argparse.Namespace) -> list[tuple[str, str, Maker, float]]:
+def trials(crowds: Path) -> list[tuple[str, str, Maker, float]]:
     """The part, the label, the scenes and the share of the episodes."""
-    street, square = (options.crowds / name for name in ('zara02.txt', 'students03.txt'))
+    street, square = (crowds / name for name in ('zara02.txt', 'students03.txt'))
     return [
         ('encounters', 'encounters', encounter, 1),
-        ('sensors', 'LDS-01 at 0.5 m/s', partial(encounter, sensor='LDS-01', fastest=0.5), 0.05),
-        ('sensors', 'LDS-01 at up to 1.5 m/s', partial(encounter, sensor='LDS-01'), 0.05),
+        ('sensors', 'LDS-01 at 0.5 m/s', partial(encounter, sensor='LDS-01', fastest=0.5), 0.03),
+        ('sensors', 'LDS-01 at up to 1.5 m/s', partial(encounter, sensor='LDS-01'), 0.03),
         ('sensors', 'Livox Mid-360', partial(encounter, sensor='Livox Mid-360'), 0.01),
         ('sensors', 'RealSense D435', partial(encounter, sensor='RealSense D435'), 0.01),
         ('street', 'the street', partial(crossing, street), 2 / 3),
         ('square', 'the square', partial(crossing, square), 1 / 3),
-        ('reacting', 'the square, reacting', partial(reacting, square), 0.03),
+        ('reacting', 'the square, reacting', partial(reacting, square), 0.02),
     ]
 
 
@@ -108,42 +118,39 @@ def main() -> None:
     parser.add_argument('--episodes', type=int, default=3000)
     parser.add_argument('--first-seed', type=int, default=0)
     parser.add_argument('--only', nargs='+', choices=PARTS, default=PARTS)
-    parser.add_argument(
-        '--guards', nargs='+', default=['filter', 'ORCA', 'walker_speed', 'monitor']
-    )
+    parser.add_argument('--guards', nargs='+', choices=GUARDS, default=list(GUARDS))
     parser.add_argument('--jobs', type=int, help='processes (default: one for each core)')
     options = parser.parse_args()
     needs = {'ORCA': 'pyrvo', 'monitor': 'nav2_msgs', 'reacting': 'pysocialforce'}
     absent = [name for name, module in needs.items() if not find_spec(module)]
-    print(
-        TARGETS,
-        *(f'{needs[name]} is not installed, so {name} is left out.' for name in absent),
-        sep='\n',
-    )
+    print(TARGETS)
+    for name in absent:
+        print(f'{needs[name]} is not installed, so {name} is left out.')
     guards = [name for name in options.guards if name not in absent]
-    counts = 'runs', 'drove into, of unguarded', 'touched', 'arrived (%)', 'time over unguarded'
     with Pool(options.jobs) as pool:
         if 'monitor' in guards:
             from ..processes import start_ros
 
             start_ros(6 * 3600)
-        heading('scene', 'guard', *counts, 'median and top speed into', 'of those: stood, swerved')
-        for part, label, make, share in trials(options):
+        heading(*COLUMNS)
+        for part, label, make, share in trials(options.crowds):
             if part not in options.only or part in absent:
                 continue
-            seeds = range(
-                options.first_seed, options.first_seed + math.ceil(share * options.episodes)
-            )
-            free, few = (
-                pool.map(partial(episode, make, 'none'), seeds, 4),
-                seeds[: math.ceil(PEERS_SHARE * len(seeds))],
-            )
-            for guard in ['filter'] if part == 'sensors' else guards:
+            chosen = [name for name in guards if part in GUARDS[name][1]]
+            most = max((GUARDS[name][0] for name in chosen), default=0)
+            seeds = options.first_seed + np.arange(math.ceil(share * options.episodes))
+            free = pool.map(partial(episode, make, 'none'), some(seeds, most), 4)
+            for guard in chosen:
+                few = some(seeds, GUARDS[guard][0])
                 if guard == 'monitor':
                     report(label, guard, monitored(make, few), free)
                 else:
-                    chosen = few if guard == 'walker_speed' else seeds
-                    report(label, guard, pool.map(partial(episode, make, guard), chosen, 4), free)
+                    report(label, guard, pool.map(partial(episode, make, guard), few, 4), free)
+
+
+def some(seeds: Array, share: float) -> list[int]:
+    """The first of them."""
+    return list(map(int, seeds[: math.ceil(share * len(seeds))]))
 
 
 if __name__ == '__main__':

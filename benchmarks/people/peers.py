@@ -99,11 +99,11 @@ def _simulator() -> Any:
     before = os.getcwd()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
+        logging.disable(logging.DEBUG)
         try:
             from pysocialforce import Simulator
         finally:
             os.chdir(before)
-    logging.getLogger().setLevel(logging.WARNING)
     return Simulator
 
 

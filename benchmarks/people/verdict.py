@@ -27,6 +27,21 @@ class Contact(NamedTuple):
     swerve: float
     """How far they are from where their velocity of a second earlier would have taken them."""
 
+    @property
+    def is_driven_into(self) -> bool:
+        """Otherwise it was they who walked into the robot."""
+        return self.speed > TOWARD
+
+    @property
+    def is_walking(self) -> bool:
+        """Rather than standing or shuffling."""
+        return self.pace >= 0.3
+
+    @property
+    def has_swerved(self) -> bool:
+        """By more than a track's disc grows in that second."""
+        return self.swerve > 0.2
+
 
 def contacts(robot: Parameters, poses: Array, people: Array) -> list[Contact]:
     """`people` has each one's x + iy at each pose, or NaN."""

@@ -32,6 +32,8 @@ MISPLACED = 0.1
 PATIENCE = 1.5
 """Silence clears a point after this long, in s, or after eight times the longest silence that the
 point has come back from."""
+LONGEST_FLICKER = 0.5
+"""A longer silence counts as this long, or passers-by would renew each other's points for ever."""
 STANDING = 1.0
 """What has echoed from one place for this long, in s, is no passer-by."""
 OPEN_WITHIN = 10.0
@@ -51,8 +53,9 @@ def revised(
     turn = round(yaw_of(at.robot.rotation) / SECTOR)
     sure_within = max(MISPLACED / reading.sway, blind[1]) if reading.sway else math.inf
     if compiled:
-        rules = SAME_SURFACE, THIN, SAME_PLANE, PATIENCE, STANDING, OPEN_WITHIN, sure_within
-        facts = np.array([*rules, *sensor, *blind, elapsed, reading.exact, at.rig.dimension, turn])
+        rules = SAME_SURFACE, THIN, SAME_PLANE, PATIENCE, STANDING, OPEN_WITHIN
+        more = LONGEST_FLICKER, sure_within, *sensor, *blind
+        facts = np.array([*rules, *more, elapsed, reading.exact, at.rig.dimension, turn])
         fresh = reading.points, reading.support, reading.quiet
         return compiled.revise(facts, records, *probe, *fresh, openings)
     records, origin = records.copy(), complex(*sensor[:2])
@@ -147,7 +150,8 @@ def _with_their_past(
         near &= (records[earlier, CONFIRMED] > 0) & (new[later, CONFIRMED] > 0)
         earlier, later = earlier[near], later[near]
         again[earlier] = True
-        records[again, FLICKER] = np.maximum(records[again, FLICKER], records[again, MISSED])
+        silences = np.minimum(records[again, MISSED], LONGEST_FLICKER)
+        records[again, FLICKER] = np.maximum(records[again, FLICKER], silences)
         np.maximum.at(new[:, STOOD], later, records[earlier, STOOD] + elapsed)
         np.maximum.at(new[:, FLICKER], later, records[earlier, FLICKER])
     new[(reading.support == DOUBTED) & (new[:, CONFIRMED] == 0), KIND] = UNHEEDED

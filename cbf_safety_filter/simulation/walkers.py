@@ -24,6 +24,7 @@ class Crowd:
     def __init__(self, paths: Sequence[Array]) -> None:
         self._times = [path[:, 0] for path in paths]
         self._places = [path[:, 1] + 1j * path[:, 2] for path in paths]
+        self._spans = np.reshape([(times[0], times[-1]) for times in self._times], (-1, 2))
         self._ways = [np.cumsum(np.abs(np.diff(each, prepend=each[0]))) for each in self._places]
 
     def places(self, times: Array) -> Array:
@@ -35,17 +36,14 @@ class Crowd:
     def within(self, world: World, time: float) -> World:
         """The world with everyone's legs and torso in it."""
         middles, legs = list[complex](), list[complex]()
-        for i, (times, places) in enumerate(zip(self._times, self._places, strict=True)):
-            if times[0] <= time <= times[-1]:
-                before, middle, after = np.interp((time - 0.3, time, time + 0.3), times, places)
-                way, phase = (
-                    after - before,
-                    np.interp(time, times, self._ways[i]) / STRIDE + 0.37 * i,
-                )
-                ahead = SWING * min(abs(way) / 0.6, 1) * math.sin(math.tau * phase)
-                offset = complex(ahead, HIP) * (way / abs(way) if abs(way) > 0.05 else 1j**i)
-                middles.append(middle)
-                legs += middle + offset, middle - offset
+        for i in np.flatnonzero((self._spans[:, 0] <= time) & (time <= self._spans[:, 1])).tolist():
+            times, moments = self._times[i], (time - 0.3, time, time + 0.3)
+            before, middle, after = np.interp(moments, times, self._places[i]).tolist()
+            way, phase = after - before, np.interp(time, times, self._ways[i]) / STRIDE + 0.37 * i
+            ahead = SWING * min(abs(way) / 0.6, 1) * math.sin(math.tau * phase)
+            offset = complex(ahead, HIP) * (way / abs(way) if abs(way) > 0.05 else 1j ** (i % 4))
+            middles.append(middle)
+            legs += middle + offset, middle - offset
         parts = (legs, LEG, 0.0, WAIST), (middles, TORSO, WAIST, HEIGHT)
         made = [posts(np.array(places, complex).view(float), *sizes) for places, *sizes in parts]
         return world.having(np.concatenate(made))

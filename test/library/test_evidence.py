@@ -9,7 +9,8 @@ from sensing import REST, drive, gap, room, spoilt
 
 from benchmarks.wheeled.episode import JACKAL
 from cbf_safety_filter import Status, VelocityFilter
-from cbf_safety_filter.geometry.transform import Transform
+from cbf_safety_filter.geometry.transform import IDENTITY, Transform
+from cbf_safety_filter.perception.scene import REMEMBERED
 from cbf_safety_filter.simulation.catalogue import (
     CLOUDS,
     GAZEBO_CAMERA,
@@ -246,3 +247,21 @@ def test_a_sonar_that_misses_a_pole_once_has_not_shown_it_gone():
     world = room(posts([0.32, 0], 0.02))
     outcome = drive(world, AHEAD, 2, lidar=spoilt(HC_SR04, miss), **STRAIGHT)[1]
     assert gap(world, outcome) > 0.035
+
+
+def test_passers_by_do_not_renew_each_other_s_points_in_the_open():
+    def world(now):
+        is_there = any(start <= now < start + 0.3 for start in (0, 1.5, 5, 8.5))
+        return World.of([(-2, 0), *[(1, 0)] * is_there], [0.5, *[0.06] * is_there])
+
+    base = drive(world, lambda now, _: AHEAD if now > 13.5 else REST, 17, **STRAIGHT)[0]
+    assert base.pose[0] > 1.4
+
+
+def test_echoes_that_a_polling_driver_misplaces_in_a_turn_are_not_remembered():
+    """With nothing behind them, NaN would never clear them."""
+    world = World.of([(2.5 * math.cos(a), 2.5 * math.sin(a)) for a in range(6)], 0.2)
+    outcome = drive(world, lambda now, _: (0, 0, 1.5 * (now < 3)), 4, lidar=SENSORS['LD19'])[1]
+    points = outcome.guard._supervisor.sensing.memory.scene(['lidar'], (), IDENTITY)
+    places = points.points[points.kinds == REMEMBERED, :2] @ (1, 1j)
+    assert (np.abs(places[:, None] - world.posts['center']).min(axis=1) < 0.35).all()
