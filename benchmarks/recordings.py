@@ -139,9 +139,11 @@ def main() -> None:
     scans, pictures = options.folder / 'scans', options.pictures
     pictures.mkdir(exist_ok=True)
     heading('recording', 'driven (s)', 'slowed by over 20% (%)', 'while outside the margin (%)')
-    for name, parameters in ('turtlebot3_jazzy', TURTLEBOT), ('fr079.clf.bz2', PIONEER):
-        driven, share, clear_share = slowing(replay(scans / name, parameters, pictures))
-        row(name, f'{driven:.0f}', 100 * share, 100 * clear_share)
+    for name, robot in ('turtlebot3_jazzy', TURTLEBOT), ('fr079.clf.bz2', PIONEER):
+        for label, tracks in (f'{name}, without tracking', False), (name, True):
+            shadow = replay(scans / name, {**robot, 'track_motion': tracks}, pictures)
+            driven, share, clear_share = slowing(shadow)
+            row(label, f'{driven:.0f}', 100 * share, 100 * clear_share)
     with open_recording(scans / 'three_lidars.bag') as recording:
         topics = [topic for topic, kind in recording.types.items() if kind.endswith('LaserScan')]
     apart = {f's{i}': {'type': 'scan', 'topic': t, 'mount': [0] * 6} for i, t in enumerate(topics)}

@@ -67,8 +67,10 @@ static int add_blob(const cbf_motion_problem *p, const cbf_ranges *ranges, ptrdi
         if (!found++) ends[0] = place;
     }
     vec2 across = plus(ends[1], -1, ends[0]);
-    if (!found || (!length(across) && length(plus(ends[0], -1, p->facts->origin)) < p->facts->lone_from)) return 0;
-    *blob = (cbf_blob){plus(ends[0], 0.5, across), length(across) / 2};
+    vec2 middle = plus(ends[0], 0.5, across);
+    int is_near = length(plus(middle, -1, p->facts->origin)) < p->facts->lone_from;
+    if (!found || (is_near && length(across) <= p->facts->thinnest)) return 0;
+    *blob = (cbf_blob){middle, length(across) / 2};
     return 1;
 }
 

@@ -23,9 +23,9 @@ typedef struct {
 } cbf_blob;
 
 typedef struct {
-    double furthest, seen_past, near, spreads[2], sure_share, largest, joined[2], lone_from, old, stride;
+    double furthest, near, spreads[2], sure_share, largest, joined[2], lone_from, thinnest, old, stride;
     vec2 origin;
-    double turn, time, slack;
+    double turn, time, slack, seen_past;
 } cbf_motion_facts;
 
 typedef struct {

@@ -14,6 +14,7 @@ from ..geometry.transform import IDENTITY, Transform
 from .evidence import NEVER_OPEN
 from .health import Repeats, Sight
 from .motion import Glances
+from .play import Play
 from .reading import NOWHERE
 from .records import KIND, SOURCE, UNHEEDED, records_of
 from .scene import REMEMBERED, SEEN, Scene
@@ -34,6 +35,7 @@ class SensorState(NamedTuple):
     all_points: Callable[[], Array] | None = None
     """As in its last good reading."""
     glances: Glances = Glances()
+    play: Play = Play()
     oldest: float = 0.0
     """How old its measurements get before the next are in, in s."""
 

@@ -16,20 +16,18 @@ from .sectors import SECTORS
 BINS = 360
 FURTHEST = 10.0
 SEEN_PAST = 0.1
-"""A reading must have reached this much further than a place, in m."""
+"""A reading must have reached at least this much further than a place, in m."""
 NEAR = 1.2
 SPREADS = 2, 6
 """It must have done so this many degrees to either side; the second within NEAR, in m."""
-PARALLAX_AT, MOST_SLACK = 4.0, 15
-"""The robot's way during a sweep widens that by its angle at this range, up to so many degrees."""
 SURE_SHARE = 0.95
 """Silence counts as free space up to this share of the range."""
 LARGEST = 2.5
 """A longer run of echoes, in m, is a wall."""
 JOINED = 0.12, 0.03
 """Echoes of one thing are no further apart than this in m, plus this share of their range."""
-LONE_FROM = 3.5
-"""Nearer than this, in m, a leg gives more than one echo, so a single one is a stray."""
+LONE_FROM, THINNEST = 3.5, 0.04
+"""Nearer than the first, in m, a leg's echoes span the second. Less is a stray or a chair's leg."""
 OLD = 0.6
 """What echoed from the same place this long ago, in s, stands still."""
 STRIDE = 1.2
@@ -37,18 +35,7 @@ STRIDE = 1.2
 KEPT, SPACING = 1.0, 0.19
 """Glances are kept for this long, and this far apart, in s."""
 
-CONSTANTS = (
-    FURTHEST,
-    SEEN_PAST,
-    NEAR,
-    *SPREADS,
-    SURE_SHARE,
-    LARGEST,
-    *JOINED,
-    LONE_FROM,
-    OLD,
-    STRIDE,
-)
+CONSTANTS = FURTHEST, NEAR, *SPREADS, SURE_SHARE, LARGEST, *JOINED, LONE_FROM, THINNEST, OLD, STRIDE
 ECHO, FREE, FREE_NEARBY = range(3)
 
 
@@ -72,47 +59,57 @@ class Glances(NamedTuple):
         )
 
 
-def slack_for(sway: float, travel: float) -> int:
-    """By how many degrees a reading from a moving robot may be off, seen from one place."""
-    return min(round(math.degrees(sway + travel / PARALLAX_AT)), MOST_SLACK)
+class Tolerance(NamedTuple):
+    """What does not yet count as motion."""
+
+    slack: int
+    """Degrees that are added to SPREADS."""
+    seen_past: float
 
 
 def found_moving(
-    points: Array, reach: Array, origin: complex, turn: int, time: float, slack: int, past: Glances
+    points: Array,
+    reach: Array,
+    origin: complex,
+    turn: int,
+    time: float,
+    tolerance: Tolerance,
+    past: Glances,
 ) -> tuple[Array, Array]:
     """The blobs that have moved, as rows of x, y and a half width; and this reading's ranges.
 
     `points` are in the order of their bearings. The sectors of `reach` are `turn` off the world's.
     """
     if compiled:
-        facts = np.array([*CONSTANTS, origin.real, origin.imag, turn, time, slack])
+        facts = np.array([*CONSTANTS, origin.real, origin.imag, turn, time, *tolerance])
         blobs, ranges = compiled.find_moving(facts, points, reach, *past)
         return blobs, ranges
     places = points[:, 0] + 1j * points[:, 1]
-    ranges = _glance(places - origin, np.roll(reach, turn), slack)
+    ranges = _glance(places - origin, np.roll(reach, turn), tolerance.slack)
     places = places[np.abs(places - origin) < FURTHEST]
     distances = np.abs(places - origin)
     starts = np.abs(np.diff(places, prepend=np.inf)) > JOINED[0] + JOINED[1] * distances
     runs, firsts = np.cumsum(starts) - 1, np.flatnonzero(starts)
     lasts = np.append(firsts[1:], len(places))[: len(firsts)] - 1
     chosen = np.flatnonzero((np.abs(places[lasts] - places[firsts]) <= LARGEST)[runs])
-    chosen = chosen[_moved(places[chosen], origin, ranges, time, slack, past)]
+    chosen = chosen[_moved(places[chosen], origin, ranges, time, tolerance, past)]
     if not len(chosen):
         return np.empty((0, 3)), ranges
     breaks = np.flatnonzero(np.diff(runs[chosen], prepend=-1))
     first, last = places[chosen[breaks]], places[chosen[np.append(breaks[1:], len(chosen)) - 1]]
     middle, half = (first + last) / 2, np.abs(last - first) / 2
     blobs = np.column_stack([middle.real, middle.imag, half])
-    return blobs[(half > 0) | (np.abs(middle - origin) >= LONE_FROM)], ranges
+    return blobs[(half > THINNEST / 2) | (np.abs(middle - origin) >= LONE_FROM)], ranges
 
 
-def _bins(offsets: Array) -> Array:
+def bins_of(offsets: Array) -> Array:
+    """The degree of each x + iy."""
     return np.asarray(np.floor(np.angle(offsets) * (BINS / math.tau) + 0.5).astype(int) % BINS)
 
 
 def _glance(offsets: Array, reach: Array, slack: int) -> Array:
     echoes = np.full(BINS, np.inf)
-    np.minimum.at(echoes, _bins(offsets), np.abs(offsets))
+    np.minimum.at(echoes, bins_of(offsets), np.abs(offsets))
     sure = SURE_SHARE * reach[(np.arange(BINS) + BINS // SECTORS // 2) * SECTORS // BINS % SECTORS]
     free = np.where(echoes < np.inf, echoes, sure)
     spread = [
@@ -122,27 +119,28 @@ def _glance(offsets: Array, reach: Array, slack: int) -> Array:
     return np.array([echoes, *spread])
 
 
-def _is_free(ranges: Array, offsets: Array, slack: int = 0) -> Array:
+def _is_free(ranges: Array, offsets: Array, slack: int, seen_past: float) -> Array:
     distances = np.abs(offsets)
     row = np.where(distances < NEAR, FREE_NEARBY, FREE)
-    bins = (_bins(offsets) + np.arange(-slack, slack + 1)[:, None]) % BINS
-    return np.asarray(ranges[row, bins].min(axis=0) > distances + SEEN_PAST)
+    bins = (bins_of(offsets) + np.arange(-slack, slack + 1)[:, None]) % BINS
+    return np.asarray(ranges[row, bins].min(axis=0) > distances + seen_past)
 
 
 def _moved(
-    places: Array, origin: complex, now: Array, time: float, slack: int, past: Glances
+    places: Array, origin: complex, now: Array, time: float, tolerance: Tolerance, past: Glances
 ) -> Array:
     """What echoed, then did not, and now does again has only flickered."""
     moved, stood, echoed = np.zeros((3, len(places)), bool)
+    seen_past = tolerance.seen_past
     for (then, x, y), ranges in zip(past.about, past.ranges, strict=True):
         offsets = places - complex(x, y)
-        distances, bins = np.abs(offsets) + 1e-9, _bins(offsets)
-        was_free, echoes = _is_free(ranges, offsets, slack), ranges[ECHO, bins]
-        hidden = np.flatnonzero((echoes < distances - SEEN_PAST) & (echoes > distances - STRIDE))
+        distances, bins = np.abs(offsets) + 1e-9, bins_of(offsets)
+        was_free, echoes = _is_free(ranges, offsets, *tolerance), ranges[ECHO, bins]
+        hidden = np.flatnonzero((echoes < distances - seen_past) & (echoes > distances - STRIDE))
         before = complex(x, y) + offsets[hidden] * (echoes / distances)[hidden]
-        was_free[hidden] |= _is_free(now, before - origin)
+        was_free[hidden] |= _is_free(now, before - origin, 0, seen_past)
         moved |= was_free & ~echoed
         for side in -1, 0, 1:
-            echoed |= np.abs(ranges[ECHO, (bins + side) % BINS] - distances) < SEEN_PAST / 2
+            echoed |= np.abs(ranges[ECHO, (bins + side) % BINS] - distances) < seen_past / 2
         stood |= echoed & (time - then >= OLD)
     return np.asarray(moved & ~stood)

@@ -5,7 +5,7 @@ sources/       what the message shows, by way of              -> Reading
                timing.py, ground.py and shadows.py
 health.py      whether the sensor is blank or frozen
 evidence.py    what is remembered, and what is cleared        -> Memory
-motion.py      which echoes have moved
+motion.py      which echoes have moved, by more than play.py allows
 tracks.py      where those are going                          -> Tracks
 memory.py      what a robot is handed                         -> Scene
 """
@@ -22,7 +22,7 @@ from ..geometry.region import in_any
 from ..geometry.rotation import yaw_of
 from .evidence import revised, seen_through, with_drops
 from .memory import Memory, SensorState
-from .motion import LONE_FROM, found_moving, slack_for
+from .motion import LONE_FROM, found_moving
 from .reading import LONE, NOWHERE, SOLID, Reading
 from .records import CONFIRMED, FAMILY, IS_DROP, KIND, SOURCE, records_of, worth_keeping
 from .scene import GUESSED, SEEN
@@ -59,24 +59,28 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
 
     view = at.time, reading.reach * ~sight.lost, reading.ground_reach, reading.learnt
     oldest = at.age + elapsed + sensor.duration(message)
-    state = SensorState(*view, openings, sight, repeats, reading.all_points, state.glances, oldest)
+    kept = state.glances, state.play
+    state = SensorState(*view, openings, sight, repeats, reading.all_points, *kept, oldest)
     memory = memory.having(number, state, own)
     is_level = sensor.is_flat or at.rig.dimension == 2
     is_fit = at.rig.tracks and sensor.family == LIGHT and sensor.enabled and is_level
-    return _tracked(memory, number, reading, at) if is_fit else memory
+    return _tracked(memory, number, reading, sensor.is_flat, at) if is_fit else memory
 
 
-def _tracked(memory: Memory, number: int, reading: Reading, at: Viewpoint) -> Memory:
+def _tracked(memory: Memory, number: int, reading: Reading, is_flat: bool, at: Viewpoint) -> Memory:
     state, origin = memory.sensors[number], complex(*at.sensor[:2])
-    is_far = np.abs(flat(reading.points) - origin) > LONE_FROM
-    is_real = (reading.support == SOLID) | (is_far & (reading.support == LONE))
-    is_real[len(is_real) - reading.copies :] = False
-    points = reading.points.compress(is_real, axis=0)
+    points = reading.points[: -reading.copies or None]
+    if not is_flat:  # a cloud has so many strays that they line up
+        is_far = np.abs(flat(points) - origin) > LONE_FROM
+        points = points[(reading.support == SOLID) | (is_far & (reading.support == LONE))]
     points = points[~in_any(at.ignored, points)] if at.ignored else points
-    turn = round(yaw_of(at.robot.rotation) / SECTOR)
-    slack = slack_for(reading.sway, reading.travel)
-    blobs, ranges = found_moving(points, state.reach, origin, turn, at.time, slack, state.glances)
-    state = state._replace(glances=state.glances.having(at.time, origin, ranges))
+    view = points, state.reach, origin, round(yaw_of(at.robot.rotation) / SECTOR), at.time
+    play = state.play.faded(at.time)
+    blobs, ranges = found_moving(*view, play.during(reading.sway, reading.travel), state.glances)
+    if len(blobs) and (wider := play.measured(origin, ranges, state.glances)) is not play:
+        play = wider
+        blobs = found_moving(*view, play.during(reading.sway, reading.travel), state.glances)[0]
+    state = state._replace(glances=state.glances.having(at.time, origin, ranges), play=play)
     tracks = memory.tracks.after(at.time, blobs, origin, ranges)
     return Memory(memory.records, {**memory.sensors, number: state}, tracks)
 

@@ -10,7 +10,7 @@ import pytest
 from sensing import REST, drive, room
 
 from benchmarks.wheeled.episode import IDEAL, JACKAL, run
-from cbf_safety_filter import KERNEL, SafetyFilter, Status
+from cbf_safety_filter import KERNEL, SafetyFilter, Status, VelocityFilter
 from cbf_safety_filter.perception import motion, tracks
 from cbf_safety_filter.simulation.catalogue import CLOUDS, LIDARS
 from cbf_safety_filter.simulation.trail import Trail
@@ -56,7 +56,7 @@ def test_a_cart_is_found_too():
 def test_a_track_outlasts_a_pillar_and_a_halt_but_not_the_walker():
     hidden = among(straight(3, 2.0, 1j), world=room(posts([1.5, 0], 0.2), size=5))
     (track,) = watched(hidden, 2.1)
-    assert track.center == pytest.approx((3, 0), abs=0.3)
+    assert track.center == pytest.approx((3, 0), abs=0.4) and track.velocity[1] > 0.5  # its shadow
     halting = np.array([(0, 2, -1.5), (1.5, 2, 0), (6, 2, 0)])
     (track,) = watched(among(halting), 5)
     assert track.velocity == (0, 0) and track.center == pytest.approx((2, 0), abs=0.2)
@@ -75,6 +75,18 @@ def test_clutter_that_is_driven_past_on_noisy_odometry_is_given_no_way(sensor):
         world, base, JACKAL, lambda *_: (0.8, 0, 0.4), 8, sensor, odometry_errors=errors
     ).results
     assert not any(each.status is Status.GIVING_WAY or each.multipliers[-1] for each in results)
+
+
+def test_a_heading_that_is_off_by_degrees_in_every_turn_sets_no_furniture_moving():
+    centers = np.random.default_rng(2).uniform(-4, 4, (60, 2))
+    world, found = room(posts(centers[np.hypot(*centers.T) > 1], 0.1), size=4.5), []
+    safety = VelocityFilter.from_dict({**JACKAL, 'sources': {'lidar': IDEAL.source}})
+    for now in np.arange(0, 6, 0.05):
+        yaw, rng = math.sin(now), np.random.default_rng(round(100 * now))
+        IDEAL.tell(safety, 'lidar', IDEAL.measure(world, Trail((0, 0, yaw)), now, rng), now)
+        safety.step((0, 0, 1.15 * yaw), (0, 0, 1.15 * math.cos(now)), (0, 0, math.cos(now)))
+        found += safety.tracks
+    assert not found
 
 
 def test_a_crowd_that_overwhelms_it_takes_nothing_from_the_guarantee():
