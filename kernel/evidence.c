@@ -142,7 +142,8 @@ INLINE int stays(const cbf_reading *reading, cbf_record *r, ptrdiff_t i, standin
                  (vanishing && (s.through || p->silent[i] || blind)) || !r->confirmed;
     r->missed = again || (blind && !missed) ? 0 : r->missed + missed * f->elapsed;
     r->kind = r->confirmed ? REMEMBERED : UNHEEDED;
-    return r->is_drop || !(r->missed >= larger(f->patience, 8 * r->flicker) - 1e-6 || (again && s.reached) ||
+    double patience = r->confirmed ? larger(f->patience, 8 * r->flicker) : f->wait;
+    return r->is_drop || !(r->missed >= patience - 1e-6 || (again && s.reached) ||
                            (flanked && p->gap[i] <= f->thin && (f->exact || !blind)));
 }
 

@@ -17,7 +17,7 @@ typedef struct {
 } cbf_sift_facts;
 
 typedef struct {
-    double same_surface, thin, same_plane, patience, standing, open_within, longest_flicker, sure_within;
+    double same_surface, thin, same_plane, patience, standing, open_within, longest_flicker, sure_within, wait;
     vec3 sensor;
     double usual_blind, largest_blind, elapsed, exact, dimension, turn;
 } cbf_evidence_facts;

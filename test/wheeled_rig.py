@@ -34,6 +34,7 @@ class WheeledRig(Rig):
 
     def __init__(self, *arguments, wall=1.5, odometry=True, **options):
         self.wall, self.scanning, self._scans = wall, True, None
+        self.walker = None  # from the time to x + iy in the robot's frame
         super().__init__(*arguments, odometry=odometry, **options)
         if odometry:
             self._scans = self.node.create_publisher(LaserScan, 'scan', qos_profile_sensor_data)
@@ -82,6 +83,9 @@ class WheeledRig(Rig):
 
     def _publish_scan(self, now):
         ranges = (self.wall - self.p[0]) / np.maximum(np.cos(ANGLES + self.p[2]), 1e-9)
+        if self.walker:
+            seen = self.walker(now) * np.exp(-1j * ANGLES)
+            ranges = np.where((np.abs(seen.imag) < 0.2) & (seen.real > 0), seen.real, ranges)
         message = LaserScan(
             angle_min=ANGLES[0],
             angle_max=ANGLES[-1],

@@ -32,6 +32,8 @@ MISPLACED = 0.1
 PATIENCE = 1.5
 """Silence clears a point after this long, in s, or after eight times the longest silence that the
 point has come back from."""
+REPEATED_WITHIN = 8
+"""A lone echo waits for no more readings than this, or a fast lidar's strays would pair up."""
 LONGEST_FLICKER = 0.5
 """A longer silence counts as this long, or passers-by would renew each other's points for ever."""
 STANDING = 1.0
@@ -52,9 +54,10 @@ def revised(
     probe, sensor, blind = reading.probe(records), at.sensor, blind_ranges(reading.blind)
     turn = round(yaw_of(at.robot.rotation) / SECTOR)
     sure_within = max(MISPLACED / reading.sway, blind[1]) if reading.sway else math.inf
+    wait = min(REPEATED_WITHIN * max(elapsed, 0.02), PATIENCE)
     if compiled:
         rules = SAME_SURFACE, THIN, SAME_PLANE, PATIENCE, STANDING, OPEN_WITHIN
-        more = LONGEST_FLICKER, sure_within, *sensor, *blind
+        more = LONGEST_FLICKER, sure_within, wait, *sensor, *blind
         facts = np.array([*rules, *more, elapsed, reading.exact, at.rig.dimension, turn])
         fresh = reading.points, reading.support, reading.quiet
         return compiled.revise(facts, records, *probe, *fresh, openings)
@@ -80,7 +83,8 @@ def revised(
     missed |= vanishing & (through | probe.silent | may_be_blind) | (records[:, CONFIRMED] == 0)
     records[again | (may_be_blind & ~missed), MISSED] = 0
     records[missed & ~again, MISSED] += elapsed
-    gone = records[:, MISSED] >= np.maximum(PATIENCE, 8 * records[:, FLICKER]) - 1e-6
+    patience = np.maximum(PATIENCE, 8 * records[:, FLICKER])
+    gone = records[:, MISSED] >= np.where(records[:, CONFIRMED] > 0, patience, wait) - 1e-6
     gone |= (again & reached) | (flanked & narrow & (reading.exact | ~may_be_blind))
     records[:, KIND] = np.where(records[:, CONFIRMED] > 0, REMEMBERED, UNHEEDED)
     return np.concatenate([records[~gone | (records[:, IS_DROP] > 0)], new]), openings

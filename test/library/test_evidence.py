@@ -265,3 +265,10 @@ def test_echoes_that_a_polling_driver_misplaces_in_a_turn_are_not_remembered():
     points = outcome.guard._supervisor.sensing.memory.scene(['lidar'], (), IDENTITY)
     places = points.points[points.kinds == REMEMBERED, :2] @ (1, 1j)
     assert (np.abs(places[:, None] - world.posts['center']).min(axis=1) < 0.35).all()
+
+
+def test_a_fast_lidar_s_strays_seldom_pair_up_in_the_open():
+    lidar = replace(SENSORS['Hokuyo UST-10LX'], strays=0.001)
+    outcome = drive(World.of([3, 2], 0.5), REST, 6, lidar=lidar)[1]
+    scene = outcome.guard._supervisor.sensing.memory.scene(['lidar'], (), IDENTITY)
+    assert (scene.kinds == REMEMBERED).sum() < 12  # of 260

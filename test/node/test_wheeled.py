@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from cbf_safety_filter.msg import ObstacleArray
 from cbf_safety_filter.srv import SetAside
 from rig import NAME, wait
 from visualization_msgs.msg import MarkerArray
@@ -59,6 +60,23 @@ def test_markers_and_diagnostics_show_the_footprint_the_sweep_and_the_source(wor
     wait(lambda: drawn >= {'footprint', 'sweep', 'active_rows'}, what='the markers')
     _, values = rig.next_diagnostic('stuck')
     assert float(values['scan rate (Hz)']) > 0
+
+
+def test_a_walker_is_published_and_drawn_as_a_track(world):
+    world.wheeled_filter()
+    rig, tracks, markers = world.wheeled_rig(wall=5), [], []
+    rig.node.create_subscription(ObstacleArray, f'{NAME}/tracks', tracks.append, 10)
+    rig.node.create_subscription(MarkerArray, f'{NAME}/markers', markers.append, 10)
+    rig.command = 0, 0
+    wait(lambda: tracks, what='a message')
+    assert tracks[0].header.frame_id == 'odom' and not tracks[0].obstacles
+    rig.walker = lambda now: complex(2, 0.8 * (now % 4 - 2))
+
+    def is_walker(it):
+        return abs(it.center.x - 2) < 0.3 and abs(it.velocity.y - 0.8) < 0.2
+
+    wait(lambda: any(map(is_walker, tracks[-1].obstacles)), what='the track')
+    wait(lambda: any(m.ns == 'tracks' and m.points for m in markers[-1].markers), what='its marker')
 
 
 def test_a_longer_footprint_applies_while_active(world):
