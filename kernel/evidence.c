@@ -101,6 +101,9 @@ static void open_up(const cbf_reading *reading, const flag *held, vec2 *openings
         if (opens[k]) openings[k] = (vec2){f->sensor.x, f->sensor.y};
 }
 
+/* What an echo from that far can be confirmed to. */
+INLINE double trust(const cbf_evidence_facts *f, double range) { return range <= f->sure_within ? 1 : 0.5; }
+
 INLINE standing examined(const cbf_reading *reading, cbf_record *r, ptrdiff_t i, double angle, const direction *new)
 {
     const cbf_evidence_facts *f = reading->facts;
@@ -110,6 +113,7 @@ INLINE standing examined(const cbf_reading *reading, cbf_record *r, ptrdiff_t i,
     s.reached = s.level && (p->gap[i] <= f->thin || p->dense[i]) && p->nearest[i] >= p->distance[i] - f->same_surface;
     s.through = s.reached && p->nearest[i] > p->distance[i] + f->same_surface;
     if (!reading->count || r->is_drop) return s;
+    double before = r->confirmed;
     ptrdiff_t after = first_from(new, reading->count, key_of(f, offset, angle) - 1e-9);
     for (int k = 0; k < 2; k++) {
         ptrdiff_t place = after - k;
@@ -118,7 +122,9 @@ INLINE standing examined(const cbf_reading *reading, cbf_record *r, ptrdiff_t i,
         int level = fabs(apart.z) <= f->same_plane + n->radius;
         if (!(level_length(apart) <= 2 * f->same_surface + 0.015 * n->range + n->radius && (level || !n->radius))) continue;
         s.beside[k] = n;
-        if (level && !s.through && n->range <= f->sure_within) r->confirmed = n->confirmed = 1;
+        if (!level || s.through) continue;
+        n->confirmed = larger(larger(n->confirmed, before), trust(f, n->range));
+        r->confirmed = larger(r->confirmed, trust(f, n->range));
     }
     return s;
 }
@@ -139,7 +145,7 @@ INLINE int stays(const cbf_reading *reading, cbf_record *r, ptrdiff_t i, standin
     int silent = s.level && p->silent[i] && !s.reached && is_open(f, openings[s.sector]);
     int vanishing = r->missed >= f->patience / 5 + 4 * r->flicker;
     int missed = (flanked && f->exact) || ((s.through || silent) && !blind) ||
-                 (vanishing && (s.through || p->silent[i] || blind)) || !r->confirmed;
+                 (vanishing && (s.through || p->silent[i] || blind)) || r->confirmed < 1;
     r->missed = again || (blind && !missed) ? 0 : r->missed + missed * f->elapsed;
     r->kind = r->confirmed ? REMEMBERED : UNHEEDED;
     double patience = r->confirmed ? larger(f->patience, 8 * r->flicker) : f->wait;
@@ -162,7 +168,7 @@ WIDE ptrdiff_t cbf_revise(const cbf_reading *reading, cbf_record *records, ptrdi
         vec3 offset = plus3(reading->points[j].at, -1, f->sensor);
         double range = sqrt(dot3(offset, offset));
         new[j] = (cbf_record){reading->points[j].at, reading->points[j].radius, SEEN,
-                              .confirmed = reading->support[j] == SOLID && range <= f->sure_within, .range = range};
+                              .confirmed = (reading->support[j] == SOLID) * trust(f, range), .range = range};
         directions[j] = (direction){key_of(f, offset, angles[count + j]), new + j};
     }
     sort(directions, reading->count, directions + reading->count);

@@ -13,7 +13,18 @@ from ..basics.kernel import compiled
 from ..basics.vectors import Array
 from ..geometry.rotation import yaw_of
 from .reading import DOUBTED, SOLID, BlindZone, Probe, Reading
-from .records import CONFIRMED, FLICKER, IS_DROP, KIND, MISSED, RANGE, STOOD, UNHEEDED, records_of
+from .records import (
+    CONFIRMED,
+    FLICKER,
+    IS_DROP,
+    KIND,
+    MISSED,
+    RANGE,
+    STOOD,
+    TENTATIVE,
+    UNHEEDED,
+    records_of,
+)
 from .scene import REMEMBERED, SEEN
 from .sectors import SECTOR, SECTORS, marked, sectors_of, widened
 from .viewpoint import Viewpoint, flat
@@ -27,7 +38,7 @@ OTHERS_PLANE = 0.01
 OTHERS_SURFACE = 0.1
 """For another sensor's point, rays must match its height better, and go further past it."""
 MISPLACED = 0.1
-"""An echo that may be further off than this, in m, acts but is not remembered."""
+"""An echo that may be further off than this, in m, is remembered only for PATIENCE."""
 
 PATIENCE = 1.5
 """Silence clears a point after this long, in s, or after eight times the longest silence that the
@@ -80,7 +91,7 @@ def revised(
     # What has begun to vanish in plain sight goes on doing so in the blind zone.
     vanishing = records[:, MISSED] >= PATIENCE / 5 + 4 * records[:, FLICKER]
     missed = (flanked & reading.exact) | ((through | silent) & ~may_be_blind)
-    missed |= vanishing & (through | probe.silent | may_be_blind) | (records[:, CONFIRMED] == 0)
+    missed |= vanishing & (through | probe.silent | may_be_blind) | (records[:, CONFIRMED] < 1)
     records[again | (may_be_blind & ~missed), MISSED] = 0
     records[missed & ~again, MISSED] += elapsed
     patience = np.maximum(PATIENCE, 8 * records[:, FLICKER])
@@ -142,15 +153,20 @@ def _with_their_past(
     new, again = records_of(reading.points, SEEN), np.zeros(len(records), bool)
     offsets, old = new[:, :3] - at.sensor, records[:, :3] - at.sensor
     new[:, RANGE] = np.linalg.norm(offsets, axis=1)
-    new[:, CONFIRMED] = (reading.support == SOLID) & (new[:, RANGE] <= sure_within)
+    trust = np.where(new[:, RANGE] <= sure_within, 1, TENTATIVE)
+    new[:, CONFIRMED] = trust * (reading.support == SOLID)
     if len(new) and len(records):
         earlier, later = _pairs(old, offsets, at.rig.dimension)
         apart, radii = old[earlier] - offsets[later], new[later, 3]
         level = np.abs(apart[:, 2]) <= SAME_PLANE + radii
         near = np.abs(flat(apart)) <= 2 * SAME_SURFACE + 0.015 * new[later, RANGE] + radii
         near &= (records[earlier, IS_DROP] == 0) & (level | (radii == 0))
-        repeated = near & level & ~through[earlier] & (new[later, RANGE] <= sure_within)
-        records[earlier[repeated], CONFIRMED] = new[later[repeated], CONFIRMED] = 1
+        repeated = near & level & ~through[earlier]
+        first, second = earlier[repeated], later[repeated]
+        np.maximum.at(
+            new[:, CONFIRMED], second, np.maximum(records[first, CONFIRMED], trust[second])
+        )
+        np.maximum.at(records[:, CONFIRMED], first, trust[second])
         near &= (records[earlier, CONFIRMED] > 0) & (new[later, CONFIRMED] > 0)
         earlier, later = earlier[near], later[near]
         again[earlier] = True

@@ -18,7 +18,7 @@ SOURCE = 5
 FAMILY = 6
 """Sensors of one family see the same things, and so may clear each other's points. 0 is none."""
 CONFIRMED = 7
-"""Whether it had echoes beside it, or has come twice."""
+"""1 if it had echoes beside it or has come twice; TENTATIVE instead if it may be misplaced."""
 STOOD = 8
 MISSED = 9
 FLICKER = 10
@@ -27,6 +27,7 @@ RANGE = 11
 """From how far it last echoed."""
 IS_DROP = 12
 
+TENTATIVE = 0.5
 UNHEEDED = -1
 """A lone echo that waits to be repeated."""
 

@@ -258,10 +258,10 @@ def test_passers_by_do_not_renew_each_other_s_points_in_the_open():
     assert base.pose[0] > 1.4
 
 
-def test_echoes_that_a_polling_driver_misplaces_in_a_turn_are_not_remembered():
+def test_echoes_that_a_polling_driver_misplaces_in_a_turn_are_soon_forgotten():
     """With nothing behind them, NaN would never clear them."""
     world = World.of([(2.5 * math.cos(a), 2.5 * math.sin(a)) for a in range(6)], 0.2)
-    outcome = drive(world, lambda now, _: (0, 0, 1.5 * (now < 3)), 4, lidar=SENSORS['LD19'])[1]
+    outcome = drive(world, lambda now, _: (0, 0, 1.5 * (now < 3)), 7.5, lidar=SENSORS['LD19'])[1]
     points = outcome.guard._supervisor.sensing.memory.scene(['lidar'], (), IDENTITY)
     places = points.points[points.kinds == REMEMBERED, :2] @ (1, 1j)
     assert (np.abs(places[:, None] - world.posts['center']).min(axis=1) < 0.35).all()
