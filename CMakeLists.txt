@@ -25,6 +25,29 @@ target_compile_options(_kernel PRIVATE ${kernel_flags})
 target_link_libraries(_kernel PRIVATE Python3::NumPy m)
 install(TARGETS _kernel DESTINATION "${python_package}")
 
+find_package(rcl QUIET)
+find_package(rosgraph_msgs QUIET)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND rcl_FOUND AND rosgraph_msgs_FOUND)
+  add_executable(guardian guardian/main.c guardian/plan.c guardian/voice.c)
+  # Only what it calls is linked, as the wheels' targets name libraries of their builder's.
+  foreach(library rcl::rcl rcutils::rcutils geometry_msgs::geometry_msgs__rosidl_typesupport_c
+      rosgraph_msgs::rosgraph_msgs__rosidl_typesupport_c)
+    target_include_directories(guardian PRIVATE
+      $<TARGET_PROPERTY:${library},INTERFACE_INCLUDE_DIRECTORIES>)
+    target_link_libraries(guardian PRIVATE $<TARGET_FILE:${library}>)
+  endforeach()
+  target_link_libraries(guardian PRIVATE m -Wl,--allow-shlib-undefined)
+  find_package(Python3 QUIET COMPONENTS Interpreter Development.Embed)
+  if(TARGET Python3::Python) # the wheels' libraries refer to Python's symbols
+    target_link_libraries(guardian PRIVATE -Wl,--no-as-needed Python3::Python)
+    set_target_properties(guardian PROPERTIES ENABLE_EXPORTS ON
+      INSTALL_RPATH $<TARGET_FILE_DIR:Python3::Python>)
+  endif()
+  install(TARGETS guardian DESTINATION "${python_package}")
+else()
+  message(WARNING "The guardian needs Linux, rcl and rosgraph_msgs, and is left out.")
+endif()
+
 install(DIRECTORY config msg DESTINATION "${python_package}/share")
 install(DIRECTORY config launch resource DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 

@@ -33,7 +33,7 @@ from .stepped_clock import SteppedClock
 from .timing import heading, row
 
 PERIOD = 0.02
-TIME_LIMIT = 1200
+SETTING_UP = 150
 
 SLEEPER = f"""
 import sys, time
@@ -58,6 +58,7 @@ class Bench:
         # A pause of the driver's own must not make the filter brake and fall silent.
         patient = dict.fromkeys(['command_timeout', 'odom_timeout', 'obstacle_timeout'], 3600)
         world = {**limits, **patient, 'obstacles': circles, **changes}
+        self.stack = stack
         self.clock, self.simulated = SteppedClock(folder), 'use_sim_time' in changes
         Process(stack, node_command(folder, world), name, self.clock.environment)
 
@@ -162,6 +163,16 @@ def listings(bench: Bench) -> Any:
     )
 
 
+def busy(bench: Bench) -> Any:
+    """Eight processes that want a whole core each."""
+    for _ in range(8):
+        hog = bench.stack.enter_context(
+            subprocess.Popen([sys.executable, '-c', 'while True: pass'])
+        )
+        bench.stack.callback(hog.kill)
+    return idle(bench)
+
+
 LOADS: list[tuple[str, Callable[[Bench], Any], int, dict[str, Any]]] = [
     ('none', idle, 2, {}),
     ('the system clock steps by 5 s, back and forth', clock_steps, 2, {}),
@@ -170,6 +181,9 @@ LOADS: list[tuple[str, Callable[[Bench], Any], int, dict[str, Any]]] = [
     ('10,000 live obstacles at 10 Hz', crowd, 0, {'live_obstacles': True}),
     ('a flood of requests for values', flood, 2, {}),
     ('a flood of requests for 15,000 names', listings, 5000, {}),
+    ('eight busy processes, no guardian', busy, 2, {'guardian': False}),
+    ('eight busy processes', busy, 2, {}),
+    ('eight busy processes, real-time priority', busy, 2, {'use_realtime_priority': True}),
 ]
 
 
@@ -177,8 +191,10 @@ def main() -> None:
     """Print the table of docs/performance.md."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--seconds', type=float, default=20, help='for each load')
-    seconds = parser.parse_args().seconds
-    start_ros(TIME_LIMIT)
+    parser.add_argument('--only', default='', help='the loads whose names have this in them')
+    options = parser.parse_args()
+    seconds, loads = options.seconds, [each for each in LOADS if options.only in each[0]]
+    start_ros(round(len(loads) * (seconds + SETTING_UP)))
     heading(
         'load',
         'requests answered',
@@ -186,7 +202,7 @@ def main() -> None:
         'in periods (at most 2)',
         "over a sleeper's",
     )
-    for i, (title, make_load, obstacles, settings) in enumerate(LOADS):
+    for i, (title, make_load, obstacles, settings) in enumerate(loads):
         with ExitStack() as stack:
             bench = Bench(stack, f's{i}', obstacles, **settings)
             bench.run(90, lambda _: None, commanding=True, until_heard=True)

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,15 @@ def start_ros(time_limit: int) -> None:
     signal.alarm(time_limit)
 
 
+def children_of(pid: int) -> list[int]:
+    """The filter has one, its guardian."""
+    found: list[int] = []
+    for each in Path(f'/proc/{pid}/task').glob('*/children'):
+        with suppress(OSError):  # that thread has ended
+            found += map(int, each.read_text().split())
+    return found
+
+
 class Process:
     """A node in its own namespace, which ends with `stack`."""
 
@@ -49,8 +58,9 @@ class Process:
         stack.callback(popen.kill)
 
     def processor_time(self) -> float:
-        """Seconds used so far by all threads."""
-        tasks = Path(f'/proc/{self.pid}/task').iterdir()
+        """Seconds used so far by all threads, its children's included."""
+        pids = self.pid, *children_of(self.pid)
+        tasks = [task for pid in pids for task in Path(f'/proc/{pid}/task').iterdir()]
         return sum(int((task / 'schedstat').read_text().split()[0]) for task in tasks) / 1e9
 
     def memory(self) -> float:

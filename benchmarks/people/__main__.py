@@ -27,7 +27,7 @@ GUARDS = {
     'filter': (1, PARTS),
     'wide margin': (0.1, CROWDS),
     'walker_speed': (0.02, ('encounters', *CROWDS)),
-    'ORCA': (1, ('encounters', *CROWDS, 'reacting')),
+    'ORCA': (0.2, ('encounters', *CROWDS, 'reacting')),
     'monitor': (0.05, ('encounters', *CROWDS)),
 }
 """The share of the episodes that each gets, and its parts."""

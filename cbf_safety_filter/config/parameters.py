@@ -131,6 +131,8 @@ class Config:
     allow_no_obstacles: bool = key(Flag('Accept a world without obstacles.'), False)
     sidestep: bool = key(Flag('When stuck, steer the nominal command around the obstacle.'), False)
     watch_only: bool = key(Flag('Publish the status, but no command.', live=False), False)
+    guardian: bool = key(Flag('Have the robot braked if the node dies.', live=False), True)
+    use_realtime_priority: bool = key(Flag('Run before all ordinary processes.', live=False), False)
     bond: bool = key(Flag("Keep a bond with Nav2's lifecycle manager.", live=False), False)
     autostart: bool = key(Flag('Configure and activate at start.'), False)
 

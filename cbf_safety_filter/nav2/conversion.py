@@ -68,6 +68,8 @@ def converted(nav2: Nav2Parameters, distro: str | None = None) -> Conversion:
 def _stack(nav2: Nav2Parameters, monitor: Keys, distro: str | None) -> Iterator[Line]:
     frame = monitor.get('odom_frame_id') or nav2.of('local_costmap').get('global_frame') or 'odom'
     yield Line('frame_id', without_placeholder(frame), "the odometry's frame")
+    if monitor.flag('use_realtime_priority', False):
+        yield Line('use_realtime_priority', True, "the collision monitor's")
     for keys in monitor, nav2.of('velocity_smoother'), nav2.of('controller_server'):
         if isinstance(stamped := keys.get('enable_stamped_cmd_vel'), bool):
             yield Line('stamped', stamped, "Nav2's enable_stamped_cmd_vel")

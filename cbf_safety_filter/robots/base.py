@@ -37,6 +37,21 @@ class Unrest(NamedTuple):
         return [*self.velocity, *(0.2 * x for x in self.turn_rate), *(0.15 * x for x in self.push)]
 
 
+class WayToRest(NamedTuple):
+    """How to brake with no more knowledge, from a command that has just gone out, in its frame."""
+
+    motion: Vector
+    """The linear and the angular velocity when that takes effect."""
+    stopping_time: float
+    """If commands are velocities, they fall evenly to zero in this time. Others end by then."""
+    acting: Vector = (0.0,) * 6
+    push: Vector = (0.0,) * 3
+    limits: tuple[float, float] = 0.0, 0.0
+    """If they are accelerations: the command, what adds to it, and the limits of its two parts."""
+    turns_along: bool = False
+    """Whether their frame is the body's."""
+
+
 class Stroke(NamedTuple):
     """Part of a drawing of a step, in the world frame."""
 
@@ -91,6 +106,10 @@ class Motion(ABC):
     @abstractmethod
     def record(self, now: float, u: Vector) -> None:
         """Note a command that was published now."""
+
+    @abstractmethod
+    def record_sent(self, command: Command) -> None:
+        """Note a message that was published in our stead, in the frame of our last."""
 
     @abstractmethod
     def release(self, now: float) -> None:
@@ -248,6 +267,10 @@ class Robot(ABC):
     @abstractmethod
     def plain_brake(self) -> Vector:
         """A brake that needs no rows, for when building them fails."""
+
+    @abstractmethod
+    def way_to_rest(self, sent: Command) -> WayToRest | None:
+        """After the latest step's output. None if holding that does no harm."""
 
     @abstractmethod
     def braking_time(self) -> float:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.clock import Clock, ClockType
 
 from .log import ThrottledLog
 from .process import make_executor
@@ -62,8 +63,9 @@ class Lane:
         self._thread.start()
 
     def close(self) -> None:
-        """Stop working."""
-        self._closed = True
+        """Stop working. The events executor's wait ends only at an event, so a timer makes one."""
+        self._closed, steady = True, Clock(clock_type=ClockType.STEADY_TIME)
+        self._view.create_timer(0.001, lambda: None, self.group, steady)
         self.refresh()
         if self._thread:
             self._thread.join()

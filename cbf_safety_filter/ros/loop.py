@@ -12,8 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..basics.vectors import ZERO
 from ..robots import Robot
-from ..supervisor import Command, Output, Supervisor
+from ..supervisor import Command, Level, Output, Problem, Supervisor
 from ..supervisor.health import Health
 from . import messages
 from .clock import ControlClock
@@ -49,7 +50,8 @@ class ControlLoop:
         self.transforms = TfTransforms(node, tf_lane, self.clock)
         self.supervisor = Supervisor(robot, self.transforms)
         self.health = Health(self.supervisor, time.monotonic())
-        self.outlet, self._state = Outlet(node, robot), MonitorState(node, robot)
+        self.outlet = Outlet(node, robot, self.clock.simulated)
+        self._state, self._sent = MonitorState(node, robot), Command(0.0, ZERO, ZERO)
         self.active = False
         self.last: Output | None = None
         self.failure: str | None = None
@@ -73,6 +75,8 @@ class ControlLoop:
 
     def start(self) -> None:
         """Begin to publish, even if braking to a stop has not ended yet."""
+        if self.outlet.guardian:
+            self.outlet.guardian.await_predecessor()
         with self.lock:
             self.supervisor.start(self.clock.read())
             was_active, self.active, self._give_up = self.active, True, None
@@ -123,9 +127,10 @@ class ControlLoop:
     def deliver(self, action: Callable[..., None], *arguments: Any) -> None:
         """Call `action(now, *arguments)` under the lock. If it raises, the robot is braked."""
         with self.lock:
-            now = self.clock.read()
             try:
-                action(now, *arguments)
+                if self._take_back():
+                    self.step(self.clock.read())
+                action(self.clock.read(), *arguments)
             except Exception:
                 self._fail(self.clock.read())
 
@@ -158,10 +163,15 @@ class ControlLoop:
                 self._publish(self.supervisor.brake_without_rows(now))
             return
         solve_time = time.perf_counter() - started
+        if self._take_back(now):  # this output has been overtaken
+            self._due = now
+            return
+        if output and output.command:
+            self._publish(output.command)
+        elif self.supervisor.silent and self.outlet.guardian:
+            self.outlet.guardian.relieve()
         if output is None:
             return
-        if output.command:
-            self._publish(output.command)
         if self._status.get_subscription_count():
             live = self.supervisor.live_rows
             self._status.publish(self._writer.fill(output, self.clock.stamp, solve_time, live))
@@ -192,7 +202,24 @@ class ControlLoop:
             time.sleep(min(max(left, SHORTEST_SLEEP), LONGEST_SLEEP))
 
     def _publish(self, command: Command) -> None:
-        self.outlet.publish(command, self.clock.stamp)
+        self._sent, supervisor = command, self.supervisor
+        self.outlet.publish(
+            command, self.clock.stamp, None if supervisor.silent else supervisor.robot
+        )
+
+    def _take_back(self, stepped: float | None = None) -> bool:
+        """Whether the guardian has spoken. The output of a step at `stepped` is then undone."""
+        sent = self.outlet.guardian.take_back() if self.outlet.guardian else None
+        if not sent:
+            return False
+        if stepped is not None:
+            self.supervisor.note_sent([self._sent._replace(stamp=stepped)])
+        self.supervisor.note_sent(sent)
+        self._sent = sent[-1]
+        text = f'overrun: the filter was late, and the guardian braked with {len(sent)} command(s)'
+        self.health.note(Problem('guardian spoke', text, Level.WARN))
+        self._log.warn('guardian spoke', text)
+        return True
 
     def _fail(self, now: float) -> None:
         if not self.failure:

@@ -5,13 +5,14 @@ import sys
 from ..config.store import split_arguments
 from .garbage import defer_full_collections
 from .node import SafetyFilterNode
-from .process import ros_context
+from .process import never_wait_for_the_log, ros_context
 
 
 def main() -> int:
     """Exit with 0 on a signal, and with 1 if autostart fails or the control loop raises."""
     argv, sources = split_arguments(sys.argv)
     sys.setswitchinterval(2e-4)  # how long a step waits for a thread that is busy in Python
+    never_wait_for_the_log()
     with ros_context(argv) as interrupted:
         node = SafetyFilterNode(sources)
         try:

@@ -33,6 +33,7 @@ from .loop import ControlLoop
 from .markers import Markers
 from .messages import info_message
 from .monitor import offer_toggle
+from .process import raise_priority
 from .topic import LATCHED, Topic
 
 MANAGER_PATIENCE = 3.0
@@ -144,6 +145,8 @@ class SafetyFilterNode(ConfigurableNode):
         config = self.read_config()
         robot = make_robot(config, in_shadow=config.watch_only)
         self._release()
+        if config.use_realtime_priority:
+            raise_priority()
         self._bond = Bond(self, self._tf) if robot.config.bond else None
         self._loop = ControlLoop(self, robot, self._status, self._log, self._tf)
         try:
@@ -187,7 +190,7 @@ class SafetyFilterNode(ConfigurableNode):
             return  # values may be gathered one by one; configure judges the whole
         supervisor = self._loop.supervisor
         robot = make_robot(validate(values, 'the change'))
-        name = fixed_parameter(supervisor.config, robot.config)
+        name = fixed_parameter(supervisor.configured.config, robot.config)
         sim_time = 'use_sim_time' in values and values['use_sim_time'].value
         if sim_time != self.get_parameter('use_sim_time').value:
             name = 'use_sim_time'

@@ -2,13 +2,19 @@
 
 import os
 import signal
+import stat
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+
+from ..basics.errors import ConfigError
+
+PRIORITY = 49
+"""That of Nav2's nodes, which is just below the kernel's own threads."""
 
 
 @contextmanager
@@ -27,6 +33,33 @@ def ros_context(argv: list[str] | None = None) -> Iterator[Callable[[], bool]]:
         for number in signal.SIGINT, signal.SIGTERM:  # Python restores the defaults as it exits
             signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
+
+
+def raise_priority() -> None:
+    """For every thread, as any may hold Python's lock; and so for all that they start later."""
+    try:
+        for thread in os.listdir('/proc/self/task'):
+            with suppress(ProcessLookupError):
+                os.sched_setscheduler(int(thread), os.SCHED_RR, os.sched_param(PRIORITY))
+    except (OSError, AttributeError) as error:
+        raise ConfigError(
+            f"use_realtime_priority: is not permitted here ({error}). Add '<user> - rtprio 99' to "
+            '/etc/security/limits.conf and log in again, give a container --cap-add=sys_nice, or '
+            'set it to false'
+        ) from error
+
+
+def never_wait_for_the_log() -> None:
+    """rclpy keeps Python's lock while it writes, so lines that a full pipe refuses are dropped.
+
+    The pipe is opened anew, as others who share it must not notice.
+    """
+    for number in 1, 2:
+        with suppress(OSError):
+            if stat.S_ISFIFO(os.fstat(number).st_mode) or os.isatty(number):
+                own = os.open(f'/proc/self/fd/{number}', os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY)
+                os.dup2(own, number)
+                os.close(own)
 
 
 def make_executor() -> Any:

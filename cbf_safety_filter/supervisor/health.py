@@ -60,6 +60,10 @@ class Health:
         self._clearance = math.inf
         self._problems: dict[str, Problem] = {}
 
+    def note(self, problem: Problem) -> None:
+        """For the next report."""
+        self._problems[problem.cause] = problem
+
     def record(self, output: Output, solve_time: float) -> list[Problem]:
         """Add a step, and return what is worth a line in the log."""
         result, problems = output.result, self._supervisor.problems()
@@ -78,7 +82,7 @@ class Health:
         elif result.stuck:
             problems.append(_STUCK)
         for problem in problems:
-            self._problems[problem.cause] = problem
+            self.note(problem)
         if not output.command:  # waiting a moment for the first odometry is no news
             return []
         self._clearance = min(self._clearance, result.min_clearance)

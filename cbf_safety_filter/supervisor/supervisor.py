@@ -14,6 +14,7 @@ from ..perception.tracks import UNSEEN
 from ..robots.base import Robot
 from ..robots.step_result import StepResult
 from .aside import SetAside
+from .cadence import Cadence
 from .commands import Commands
 from .faults import Fault, Level, Problem
 from .feed import Feed
@@ -78,7 +79,8 @@ class Supervisor:
             self.feeds[FOOTPRINT] = self._footprint.feed
         self.live = Scene().live
         """The pieces of the live obstacles, where they were last seen."""
-        self._standby, self._commands, self._configured = Standby(), Commands(self.commands), robot
+        self._standby, self._commands, self.configured = Standby(), Commands(self.commands), robot
+        self._cadence = Cadence(robot.config.control_period)
         self._use(robot)
         self._now = self._last_output = -math.inf
         self._obstacle_time = 0.0
@@ -87,7 +89,7 @@ class Supervisor:
 
     def reconfigure(self, robot: Robot) -> None:
         """Change the world and the limits, keeping the state and all that has been sensed."""
-        self._configured, robot = robot, self._footprint.fitted(robot)
+        self.configured, robot = robot, self._footprint.fitted(self._cadence.fitted(robot))
         robot.take_over(self.robot)
         self._use(robot)
 
@@ -137,7 +139,7 @@ class Supervisor:
             feed.refuse(f'is invalid: {error}. Check its publisher')
         is_due = self._footprint.waiting and role in (ODOMETRY, FOOTPRINT)
         if is_due and not self.odom.fault(now) and self._footprint.place(now, self.odom.offset):
-            self.reconfigure(self._configured)
+            self.reconfigure(self.configured)
 
     def step(self, now: float) -> Output | None:
         """What to publish now, which is then taken as published."""
@@ -148,6 +150,8 @@ class Supervisor:
         if not now or (self.odom.ahead and now == self._last_output):
             return None
         self._last_output = now
+        if self._cadence.changes(now):
+            self.reconfigure(self.configured)
         self.aside.expire(now)
         motion, fault = self.robot.motion, self.fault(now)
         nominal: Vector = self.robot.zero
@@ -176,13 +180,21 @@ class Supervisor:
         safe = self._send(now, result.u.tolist(), braking=action is Action.BRAKE)
         return Output(safe, result, nominal, fault, held)
 
+    def note_sent(self, commands: list[Command]) -> None:
+        """Take over from the commands that were published in our stead since the last output."""
+        for command in commands:
+            if command.stamp >= self._last_output:
+                self.robot.motion.record_sent(command)
+                self._last_output = command.stamp
+                self._held_since = self._held_since and command.stamp
+
     def problems(self) -> list[Problem]:
         """What the user should know of besides a fault. Passing events are given once."""
         problems = self.locator.poses.problems(self.config) + self.aside.problems(self._now)
         problems += (Problem(cause, text, Level.WARN) for cause, text in self.robot.notices())
         problems += self.sensing.problems() + self._held_by + self._footprint.problems()
         problems += self.regions.problems() + (self.zone.problems if self.zone else [])
-        return problems + [GAVE_WAY] * self._standby.gave_way
+        return problems + self._cadence.problems() + [GAVE_WAY] * self._standby.gave_way
 
     def fault(self, now: float) -> Fault | None:
         """The first reason not to follow the command."""

@@ -12,7 +12,7 @@ class CommandFrames:
 
     def __init__(self, config: Config) -> None:
         self._name: str | None = None
-        self._in_body = config.command_frame == 'body'
+        self.in_body = config.command_frame == 'body'
         self._turn: Quaternion | None = None
 
     @staticmethod
@@ -28,7 +28,7 @@ class CommandFrames:
     def adopt(self, command: Command, seen: Measurement, config: Config) -> None:
         """Use a good command's frame from now on."""
         name, self._name = command.frame.lstrip('/'), command.frame
-        self._in_body = (
+        self.in_body = (
             name not in (config.frame_id, seen.odom_frame)
             if name
             else config.command_frame == 'body'
@@ -38,7 +38,7 @@ class CommandFrames:
         """Turn the body's frame to where it is at `time`; in 2-D, by the heading alone."""
         named = self._name and self._name.lstrip('/')
         self._turn = seen.odom_turn if named and named == seen.odom_frame else None
-        if self._in_body:
+        if self.in_body:
             orientation = spun(seen.orientation, seen.turn_rate, time - seen.time)
             self._turn = orientation if config.dimension == 3 else heading(orientation)
 
@@ -46,7 +46,7 @@ class CommandFrames:
         """The frame for outputs to name."""
         if self._name is not None:
             return self._name
-        return seen.child_frame if self._in_body else config.frame_id
+        return seen.child_frame if self.in_body else config.frame_id
 
     def to_world(self, vector: Vector) -> Vector:
         """A command's vector in the world frame."""

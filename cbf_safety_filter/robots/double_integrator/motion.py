@@ -6,7 +6,7 @@ from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector, padded, shortened
 from ...geometry.measurement import Measurement
 from ...geometry.transform import Transform
-from ..base import Motion, Unrest
+from ..base import Motion, Unrest, WayToRest
 from .frames import CommandFrames
 from .intrusion import Intrusion
 from .observer import Observer
@@ -71,6 +71,24 @@ class AcceleratedMotion(Motion):
 
     def record(self, now: float, u: Vector) -> None:
         self._commands.record(now + self.config.delay, u, now - 2 * self.config.odom_timeout)
+
+    def record_sent(self, command: Command) -> None:
+        now, to_world, config = command.stamp, self._frames.to_world, self.config
+        self.advance(max(now, self.time - config.delay))  # as older commands are forgotten
+        self.record(now, to_world(command.linear)[: config.dimension])
+        self._turns.record(now + config.delay, to_world(command.angular), now - config.odom_timeout)
+
+    def way_to_rest(self, sent: Command, hardest: float, longest: float) -> WayToRest:
+        """Braking takes no more than `hardest`, nor longer than `longest`."""
+        frames, is_turning = self._frames, self._is_turning()
+        blindly = self.velocity, self._zero if self._bias is None else self._expected_push()
+        velocity, push = (frames.from_world(padded(each)) for each in blindly)
+        turn = frames.from_world(self._turn_rate) if is_turning else ZERO
+        acting = [*sent.linear, *(sent.angular if is_turning else ZERO)]
+        if self.config.dimension == 2:  # these pass through, and their effect is unknown
+            acting[2:5] = ZERO
+        limits = hardest, self.config.max_turn_accel or DEFAULT_TURN_ACCEL
+        return WayToRest((*velocity, *turn), longest, acting, push, limits, frames.in_body)
 
     def release(self, now: float) -> None:
         self.record(now, self._zero)

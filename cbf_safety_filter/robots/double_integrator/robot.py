@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...basics.messages import Command
 from ...basics.status import Status
 from ...basics.vectors import Array, Vector, shortened
 from ...config import Config
@@ -12,7 +13,7 @@ from ...geometry.points import with_radius
 from ...geometry.rotation import yaw_of
 from ...perception.scene import Scene
 from ...world.live import ball_pieces
-from ..base import Robot, Stroke
+from ..base import Robot, Stroke, WayToRest
 from ..step_result import SLOTS, StepResult, folded
 from .explain import explain
 from .motion import AcceleratedMotion
@@ -107,6 +108,10 @@ class DoubleIntegrator(Robot):
         firm = self.motion.blind and self.rows.barrier.tolerates_noise
         rate = 1 / self.config.longest_hold if firm else self.rows.barrier.rate
         return self._solver.braking(velocity, rate, push)
+
+    def way_to_rest(self, sent: Command) -> WayToRest | None:
+        longest = 4 * self.braking_time() + 20 * self.config.longest_hold
+        return self.motion.way_to_rest(sent, self.rows.limits.hardest, longest)
 
     def braking_time(self) -> float:
         return max(

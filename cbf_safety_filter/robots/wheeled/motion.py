@@ -27,8 +27,8 @@ class WheeledMotion(Motion):
         self.measured: Vector = ZERO
         self.doubt: Vector | None = None
         self.time = 0.0
-        self.elapsed = self.config.control_period
-        """The time since the last output, over which the next may differ from it."""
+        self.held = self.elapsed = self.config.control_period
+        """The time since the last output, and the part of it for which the next may speed up."""
         self.following = Following()
         self._seen: tuple[float, Vector] = -math.inf, ZERO
         self._outputs: deque[tuple[float, Vector]] = deque()
@@ -69,11 +69,12 @@ class WheeledMotion(Motion):
                 x if abs(x) > least else 0.0 for x, least in zip(self.measured, NOISE, strict=True)
             ]
             self.velocity = ZERO if self.blind else twist
-            self.elapsed = self.config.control_period
+            self.held = self.elapsed = self.config.control_period
             pose = pose_after(pose, self.velocity, until - time)
         else:
             self.velocity = outputs[-1][1]
-            self.elapsed = min(max(until - outputs[-1][0], 0.0), self.config.longest_hold)
+            self.held = max(until - outputs[-1][0], 0.0)
+            self.elapsed = min(self.held, self.config.longest_hold)
             if self.following.is_stalled:
                 self.velocity = self.following.held_back(self.velocity, self.measured)
             if self.following.overtaken and not self.blind:
@@ -94,6 +95,9 @@ class WheeledMotion(Motion):
         outputs.append((now + self.config.delay, u))
         while outputs[1][0] <= min(self._seen[0], now) - LAG or outputs[1][0] < now - 10:
             outputs.popleft()
+
+    def record_sent(self, command: Command) -> None:
+        self.record(command.stamp, (*command.linear[:2], command.angular[2]))
 
     def release(self, now: float) -> None:
         self._outputs.clear()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...basics.messages import Command
 from ...basics.status import Status
 from ...basics.vectors import ZERO, Array, Vector, shortened
 from ...config import Config
@@ -14,7 +15,7 @@ from ...geometry.transform import Transform
 from ...perception.reading import NOWHERE
 from ...perception.scene import Scene
 from ...world.obstacles import Obstacles
-from ..base import Robot, Stroke
+from ..base import Robot, Stroke, WayToRest
 from ..layout import RowLayout
 from ..step_result import SLOTS, StepResult
 from .encounters import NO_ROW, Encounters
@@ -120,7 +121,11 @@ class WheeledRobot(Robot):
         return np.asarray(self._places[result.multipliers[: len(self._places)] > 0])
 
     def plain_brake(self) -> Vector:
-        return self.limits.braked(self.motion.velocity, self.motion.elapsed)
+        return self.limits.braked(self.motion.velocity, self.motion.held)
+
+    def way_to_rest(self, sent: Command) -> WayToRest | None:
+        time = self.limits.stopping_time((*sent.linear[:2], sent.angular[2]))
+        return WayToRest((*sent.linear, *sent.angular), time) if time else None
 
     def braking_time(self) -> float:
         return self.limits.stopping_time(self.motion.velocity)
@@ -265,9 +270,9 @@ class WheeledRobot(Robot):
     ) -> Answer:
         motion, limits, elapsed = self.motion, self.limits, self.motion.elapsed
         last = last or motion.velocity
-        braked = limits.braked(last, elapsed)
-        step = (limits.decel + max(limits.accel, limits.decel)) * elapsed
-        span = step, step * limits.sideways, 2 * limits.turn_accel * elapsed
+        braked = limits.braked(last, motion.held)
+        step = (limits.decel + max(limits.accel, limits.decel)) * motion.held
+        span = step, step * limits.sideways, 2 * limits.turn_accel * motion.held
         margin, top_pace, share = self.margin, math.inf, 1.0
         if margin.can_shrink:
             width = margin.for_step(last, elapsed, self._room, self._was_held)

@@ -1,0 +1,171 @@
+"""The robot comes to rest although the node is killed or frozen."""
+
+import fcntl
+import os
+import signal
+import subprocess
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+from rig import EXECUTABLES, wait
+from rosgraph_msgs.msg import Clock
+from scenes import write
+from wheeled_rig import ROBOT
+
+from benchmarks.processes import children_of
+from cbf_safety_filter.basics.messages import seconds
+
+
+def guardian_of(process):
+    return wait(lambda: children_of(process.popen.pid), what='the guardian')[0]
+
+
+def has_ended(pid):
+    try:
+        return Path(f'/proc/{pid}/stat').read_text().split()[2] == 'Z'
+    except (FileNotFoundError, ProcessLookupError):
+        return True
+
+
+def heard(rig):
+    """Wait until the base has discovered both the node and its guardian."""
+    wait(lambda: rig.node.count_publishers(rig.topics[2]) == 2, what='both publishers')
+    time.sleep(0.3)
+
+
+def jumps(rig):
+    """The pairs of outputs that differ by more than max_accel allows."""
+    sent = sorted((seconds(m.header.stamp), m.twist.linear.x) for m in rig.safe)
+    steps = ((t - s, u, v) for (s, u), (t, v) in pairwise(sent))
+    return [(t, u, v) for t, u, v in steps if abs(v - u) > ROBOT['max_accel'] * (t + 0.002)]
+
+
+@pytest.mark.parametrize(
+    ('number', 'stamped'), [(signal.SIGKILL, True), (signal.SIGSEGV, False), (signal.SIGSTOP, True)]
+)
+def test_a_wheeled_robot_stops_before_the_wall(world, number, stamped):
+    process, rig = world.wheeled_filter(stamped=stamped), world.wheeled_rig(stamped=stamped, wall=2)
+    guardian = guardian_of(process)
+    heard(rig)
+    rig.command = 0.8, 0
+    wait(lambda: rig.gap < 0.7)
+    os.killpg(process.popen.pid, number)
+    rig.wait_for_rest()
+    process.wait_for_log('so the robot was braked to rest')
+    assert rig.gap > 0.02 and rig.is_silent() and not (stamped and jumps(rig))
+    assert has_ended(guardian) == (number != signal.SIGSTOP)
+    process.close()
+    wait(lambda: has_ended(guardian), what='the guardian to end')
+
+
+def test_an_accelerating_robot_comes_to_rest(world):
+    process, rig = world.filter(), world.rig()
+    heard(rig)
+    rig.cruise()
+    rig.command = 0, 2
+    wait(lambda: rig.u[1] > 0.5)
+    process.close()
+    rig.wait_for_rest()
+    assert rig.is_silent()
+
+
+def test_a_node_that_comes_back_goes_on_from_the_braked_state(world):
+    process, rig = world.wheeled_filter(), world.wheeled_rig(wall=1000)
+    heard(rig)
+    rig.command = 0.8, 0
+    for slowest in 0.5, 0.0:
+        wait(lambda: rig.v[0] == 0.8)
+        process.popen.send_signal(signal.SIGSTOP)
+        wait(lambda least=slowest: rig.v[0] <= least)
+        process.popen.send_signal(signal.SIGCONT)
+    wait(lambda: rig.v[0] == 0.8)
+    process.wait_for_log('the guardian braked with')
+    assert not jumps(rig)
+
+
+def test_a_restarted_node_waits_until_the_braking_is_over(world):
+    first, rig = world.wheeled_filter(max_decel=0.2), world.wheeled_rig(wall=1000)
+    heard(rig)
+    rig.command = 0.8, 0
+    wait(lambda: rig.v[0] == 0.8)
+    first.close()
+    wait(lambda: rig.v[0] < 0.8)
+    start = len(rig.safe)
+    world.wheeled_filter().wait_for_log(']: active')
+    wait(lambda: rig.v[0] == 0.8)
+    speeds = [message.twist.linear.x for message in rig.safe[start:]]
+    assert (np.diff(speeds[: speeds.index(0)]) < 0).all()
+
+
+def test_it_says_nothing_for_an_idle_node_and_ends_with_it(world):
+    process, rig = world.wheeled_filter(), world.wheeled_rig()
+    guardian = guardian_of(process)
+    heard(rig)
+    process.close()
+    wait(lambda: has_ended(guardian), what='the guardian to end')
+    assert not rig.safe
+
+
+def test_it_waits_while_simulated_time_is_paused(world):
+    process, rig = world.wheeled_filter('-p', 'use_sim_time:=true'), world.wheeled_rig(wall=1000)
+    ticks, state = rig.node.create_publisher(Clock, '/clock', 1), {'now': 10.0, 'step': 0.02}
+
+    def tick(_):
+        state['now'] += state['step']
+        message = Clock()
+        message.clock.sec, message.clock.nanosec = divmod(round(state['now'] * 1e9), 10**9)
+        ticks.publish(message)
+
+    rig.clock, rig.on_tick = lambda: state['now'], tick
+    heard(rig)
+    rig.command = 0.8, 0
+    wait(lambda: rig.v[0] == 0.8)
+    state['step'] = 0.0
+    time.sleep(0.2)
+    process.close()
+    assert rig.is_silent() and rig.v[0] > 0.7
+    state['step'] = 0.02
+    rig.wait_for_rest()
+    assert not jumps(rig)
+
+
+def test_the_node_says_when_it_is_lost_and_can_do_without(world):
+    process, rig = world.wheeled_filter(), world.wheeled_rig(wall=1000)
+    heard(rig)
+    os.kill(guardian_of(process), signal.SIGKILL)
+    rig.command = 0.5, 0
+    assert rig.next_diagnostic('the guardian has ended')[0] == 2
+    wait(lambda: rig.v[0] == 0.5)
+    assert process.stop() == 0
+    (process := world.wheeled_filter(guardian=False)).wait_for_log(']: active')
+    assert not children_of(process.popen.pid)
+
+
+def test_a_log_that_nobody_reads_holds_no_output(world):
+    reading, writing = os.pipe()
+    os.write(writing, bytes(fcntl.fcntl(writing, fcntl.F_GETPIPE_SZ)))
+    file = write(world.folder / 'robot.yaml', {**ROBOT, 'autostart': True})
+    command = EXECUTABLES / 'safety_filter_node', '--ros-args', '--params-file', file
+    with subprocess.Popen(command, stdout=writing, stderr=writing) as node:
+        try:
+            rig = world.wheeled_rig(wall=1000)
+            rig.command = 0.5, 0
+            wait(lambda: rig.v[0] == 0.5)
+            assert os.get_blocking(writing)
+        finally:
+            node.kill()
+            os.close(reading)
+            os.close(writing)
+
+
+def test_realtime_priority_is_taken_by_every_thread_or_refused_clearly(world):
+    process = world.wheeled_filter(use_realtime_priority=True)
+    wait(lambda: ']: active' in process.log or process.popen.poll() is not None)
+    if process.popen.poll() is not None:
+        assert 'use_realtime_priority: is not permitted' in process.log
+        return
+    threads = [*map(int, os.listdir(f'/proc/{process.popen.pid}/task')), guardian_of(process)]
+    assert {os.sched_getscheduler(each) for each in threads} == {os.SCHED_RR}
