@@ -12,7 +12,8 @@ CENTERS = np.array([[3, 0.5], [7, -1]])
 
 def three_statuses(rig):
     """On the paper's scene, each status comes with the multipliers of the paper's rows."""
-    rig.frozen = True
+    rig.frozen, rig.command = True, (1, 0)
+    wait(lambda: rig.safe, what='the output, which may be discovered after the status')
     for status, u_nom in enumerate([(1, 0), (8, 0), (14, 0)]):
         rig.command = u_nom
         message = rig.next_status(lambda m, u=u_nom: m.nominal.x == u[0] and m.status <= 2)

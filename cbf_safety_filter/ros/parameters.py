@@ -10,7 +10,7 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.parameter import Parameter
 
 from ..basics.errors import ConfigError
-from ..basics.fields import Choice, FieldError, Flag, Names, Number, Numbers
+from ..basics.fields import Choice, FieldError, Flag, Names, Number, Numbers, TopicName
 from ..config.document import parse
 from ..config.parameters import PARAMETERS, ROS_PARAMETERS, kind_of
 from ..config.sections import Values
@@ -23,9 +23,12 @@ def requested(parameters: Iterable[Any]) -> dict[str, Any]:
 
 def _plain(name: str, value: Any) -> Any:
     """`ros2 param` sends as text what it cannot type: an unset limit, 1e-06, or [3, 0.5]."""
-    if isinstance(value, str) and isinstance(kind_of(name), Number):
+    kind = kind_of(name) if isinstance(value, str) else None
+    if isinstance(kind, Number | TopicName) and value == 'None':
+        return None
+    if isinstance(kind, Number):
         with suppress(ConfigError):
-            return None if value == 'None' else parse(value.replace("'", ''), name)
+            return parse(value.replace("'", ''), name)
     return list(value) if isinstance(value, array) else value
 
 

@@ -15,6 +15,8 @@ _INFEASIBLE = Problem(
     'no command meets every row, so the robot brakes. Check max_accel, max_speed and delay against '
     'the robot, and whether an obstacle is new or moving',
 )
+STRAY_LASTS = 0.3
+
 _CONTACT = Problem(
     'contact',
     'the robot is inside an obstacle or outside a fence. Check the localisation and frame_id',
@@ -49,7 +51,7 @@ class Health:
 
     def __init__(self, supervisor: Supervisor, wall: float) -> None:
         self._supervisor = supervisor
-        self._overruns = 0
+        self._overruns, self._touched = 0, 0
         self._begin(wall)
 
     def _begin(self, wall: float) -> None:
@@ -75,7 +77,7 @@ class Health:
             problems.append(self._overrun(output.held))
         if output.fault:
             problems += [output.fault.problem] * (output.fault is not FINISHED)
-        elif result.min_clearance < 0:
+        elif self._touches(output):
             problems.append(_CONTACT)
         elif result.status is Status.INFEASIBLE:
             problems.append(_INFEASIBLE)
@@ -115,6 +117,12 @@ class Health:
         problems = {**problems, **self._problems, **others, **problems}
         self._begin(wall)
         return Report(list(problems.values()) if now else [_NO_CLOCK], values)
+
+    def _touches(self, output: Output) -> bool:
+        """A stray point may lie in the robot's way until the next reading."""
+        config = self._supervisor.config
+        self._touched = (self._touched + 1) * (output.result.min_clearance < 0)
+        return self._touched * config.control_period > STRAY_LASTS * config.has_sensors
 
     def _overrun(self, held: float) -> Problem:
         self._overruns += 1

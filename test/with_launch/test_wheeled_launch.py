@@ -1,7 +1,9 @@
 import unittest
 from contextlib import closing
 
+import numpy as np
 import pytest
+import yaml
 from launching import describe, require_launch
 
 require_launch()
@@ -12,7 +14,13 @@ from rclpy.parameter import Parameter
 from rig import wait
 from wheeled_rig import WheeledRig
 
+from benchmarks.judge import signed_distance
 from cbf_safety_filter import Status
+from cbf_safety_filter.basics.messages import xyz
+from cbf_safety_filter.offline.shared import ROOM, shared_file
+
+CORNERS = np.array([0.21 + 0.165j, -0.21 + 0.165j, -0.21 - 0.165j, 0.21 - 0.165j])
+OUTLINE = np.linspace(CORNERS, np.roll(CORNERS, 1), 20).ravel()
 
 
 @pytest.mark.launch_test
@@ -28,7 +36,11 @@ class TestRunning(unittest.TestCase):
             release = Parameter('hold', value=False).to_parameter_msg()
             driver.call_async(SetParameters.Request(parameters=[release]))
             wait(lambda: rig.statuses and rig.statuses[-1].position.x > 9.5, 120, 'the goal')
-            assert 0.02 < min(status.min_clearance for status in rig.statuses) < 0.15
+            room = yaml.safe_load(shared_file(ROOM).read_text())['/**']['ros__parameters']
+            x, y, yaw = np.array([xyz(status.position) for status in rig.statuses]).T[:, :, None]
+            outline = (x + 1j * y + np.exp(1j * yaw) * OUTLINE).reshape(-1, 1).view(float)
+            gap = min(signed_distance(each, outline).min() for each in room['obstacles'].values())
+            assert 0.02 < gap < 0.15  # the status counts stray points too
             assert {Status.NOMINAL, Status.ACTIVE_SET} <= {s.status for s in rig.statuses}
 
 
