@@ -67,7 +67,7 @@ class Base:
         )
         self._odom = node.create_publisher(Odometry, 'odom', 1)
         self.commands = node.create_publisher(self._kind, topic, 1)
-        node.create_subscription(self._kind, f'{topic}_safe', self._on_safe, 1000)
+        self.safe = node.create_subscription(self._kind, f'{topic}_safe', self._on_safe, 1000)
         node.create_timer(PERIOD, self._tick)
 
     def _parts(self, message: Any) -> Any:
@@ -134,8 +134,8 @@ def trial(robot: Parameters, seed: int) -> Outcome:
         process = Process(
             stack, node_command(folder, {**COMMON, **robot, 'obstacles': world}), name
         )
-        serve(executor, base.commands.get_subscription_count, 60)
-        serve(executor, lambda: False, 0.7)
+        serve(executor, lambda: base.safe.get_publisher_count() > robot['guardian'], 60)
+        serve(executor, lambda: False, 0.5)
         base.is_driven, gap = True, rng.uniform(0.1, 0.7)
         serve(executor, lambda: base.clearance < gap, 20)
         serve(executor, lambda: False, rng.uniform(0, PERIOD))

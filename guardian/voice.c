@@ -6,6 +6,7 @@
 #include <geometry_msgs/msg/twist_stamped.h>
 #include <rcl/error_handling.h>
 #include <rcl/rcl.h>
+#include <rcutils/logging.h>
 #include <rosgraph_msgs/msg/clock.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,6 +41,8 @@ void cbf_open(const char *name, const char *space, const char *topic, const char
     rcl_publisher_options_t sending = rcl_publisher_get_default_options();
     rcl_subscription_options_t hearing = rcl_subscription_get_default_options();
     options.enable_rosout = false;
+    if (rcutils_logging_initialize() == RCUTILS_RET_OK) /* the node has given any warning already */
+        rcutils_logging_set_default_logger_level(RCUTILS_LOG_SEVERITY_ERROR);
     hearing.qos.reliability = RMW_QOS_POLICY_RELIABILITY_BEST_EFFORT, hearing.qos.depth = 1;
     check(rcl_init_options_init(&start, rcl_get_default_allocator()));
     check(rcl_init(0, NULL, &start, &context));

@@ -17,6 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from rclpy.utilities import get_rmw_implementation_identifier
+
 from ..robots.base import WayToRest
 from ..supervisor import Command, Problem
 
@@ -33,6 +35,21 @@ _LONGEST_ANSWER = 1 << 17
 def name_for(node_name: str) -> str:
     """That of a node's guardian, which tools do not list."""
     return f'_{node_name}_guardian'
+
+
+def _without_shared_memory() -> dict[str, str]:
+    """A node that dies as it publishes leaves Fast DDS's shared memory to the base locked for 1 s.
+
+    Transports that the user has chosen stay as they are.
+    """
+    profiles = 'FASTDDS_DEFAULT_PROFILES_FILE', 'FASTRTPS_DEFAULT_PROFILES_FILE'
+    chosen = *profiles, 'FASTDDS_BUILTIN_TRANSPORTS', 'ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER'
+    if 'fastrtps' not in get_rmw_implementation_identifier() or any(map(os.getenv, chosen)):
+        return {}
+    if os.getenv('ROS_AUTOMATIC_DISCOVERY_RANGE') != 'LOCALHOST':
+        return {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
+    profile = str(PROGRAM.parent / 'share' / 'config' / 'guardian_on_localhost.xml')
+    return {**dict.fromkeys(profiles, profile), 'ROS_AUTOMATIC_DISCOVERY_RANGE': 'SYSTEM_DEFAULT'}
 
 
 class Guardian:
@@ -55,7 +72,7 @@ class Guardian:
                 self.process = subprocess.Popen(
                     [PROGRAM, *names, clock, self._door],
                     stdin=theirs.fileno(),
-                    env={**os.environ, 'ROS_DOMAIN_ID': domain},
+                    env={**os.environ, **_without_shared_memory(), 'ROS_DOMAIN_ID': domain},
                     start_new_session=True,
                 )
             except OSError as error:
