@@ -19,7 +19,7 @@ from cbf_safety_filter.supervisor import (
     Supervisor,
 )
 
-from .judge import Parameters, clearance
+from .judge import ACCELS, SPEEDS, Parameters, clearance, use_of_limit
 
 Planner = Callable[[float, Vector, Vector], Vector]
 """From the time, the position and the velocity to a command. Plain floats are the fastest."""
@@ -40,8 +40,8 @@ class Outcome:
             'clearance': clearance(world, positions),
             'steps': len(commands),
             'infeasible': self.statuses.count(Status.INFEASIBLE),
-            'accel': np.linalg.norm(commands, axis=1).max() / world['max_accel'],
-            'speed': np.linalg.norm(velocities, axis=1).max() / world['max_speed'],
+            'accel': use_of_limit(world, commands, *ACCELS),
+            'speed': use_of_limit(world, velocities, *SPEEDS),
         }
 
 

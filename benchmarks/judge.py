@@ -9,6 +9,9 @@ from cbf_safety_filter.basics.vectors import Array
 
 Parameters = dict[str, Any]
 
+ACCELS = 'max_accel', 'max_accel_up', 'max_accel_down'
+SPEEDS = 'max_speed', 'max_climb_speed', 'max_descent_speed'
+
 
 def _segment_distance(points: Array, a: Array, b: Array) -> Array:
     t: Array = ((points - a) @ (b - a) / ((b - a) @ (b - a))).clip(0, 1)
@@ -58,6 +61,13 @@ def gaps_to_posts(robot: Parameters, posts: Array, poses: Array, most: float = 1
             gaps[chosen] = distances - near['radius'][chosen.nonzero()[1]]
         parts.append(gaps.min(axis=1, initial=most))
     return np.concatenate(parts)
+
+
+def use_of_limit(robot: Parameters, vectors: Array, *names: str) -> float:
+    """The peak share of a limit that vectors use. `names` are those level, up and down."""
+    level, up, down = (robot.get(name) or robot[names[0]] for name in names)
+    flat, z = np.linalg.norm(vectors[:, :2], axis=1), vectors[:, 2:].sum(axis=1)
+    return float(np.max([np.hypot(flat / level, z / max(level, up, down)), z / up, -z / down]))
 
 
 def clearance(world: Parameters, points: Array) -> float:

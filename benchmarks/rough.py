@@ -70,7 +70,7 @@ def run_rough(
     )
     steps = round(duration / T)
     errors = rng.normal(size=(steps, 2, m)) * [[flaws.position_noise], [flaws.speed_noise]]
-    path, statuses, top_speed, top_accel = [], [], 0.0, 0.0
+    path, statuses, top_speed, outputs = [], [], 0.0, []
     for k in range(steps):
         now = k * T
         p, v, _ = zip(*robot.axes(now), strict=True)
@@ -86,12 +86,13 @@ def run_rough(
         statuses.append(output.result.status)
         path += [p, *([axis[0] for axis in robot.axes(now + t)] for t in np.arange(0.02, T, 0.02))]
         top_speed = max(top_speed, math.hypot(*v))
-        top_accel = max(top_accel, math.hypot(*output.result.u))
+        outputs.append(output.result.u / settings['max_accel'])
     return {
         'clearance': clearance(world, np.array(path)),
         'steps': steps,
         'infeasible': statuses.count(Status.INFEASIBLE),
         'faults': sum(status > Status.INFEASIBLE for status in statuses),
-        'accel': top_accel / settings['max_accel'],
+        'accel': np.linalg.norm(outputs, axis=1).max(),
+        'chatter': np.linalg.norm(np.diff(outputs, axis=0), axis=1).mean(),
         'speed': top_speed / settings['max_speed'],
     }

@@ -13,13 +13,22 @@ from .episodes import run, run_jittered
 from .judge import Parameters
 from .rough import as_advised, run_rough
 from .timing import heading, row
-from .worlds import BARN_ROBOT, barn_records, barn_route, barn_world, follower, scenario
+from .worlds import (
+    BARN_ROBOT,
+    barn_records,
+    barn_route,
+    barn_world,
+    follower,
+    lopsided_scenario,
+    scenario,
+)
 
 DURATION = 15.0
 
 CONDITIONS = {
     'exact': ('exact', 1),
     'jitter': ('timer jitter', 1 / 50),
+    'lopsided': ('vertical limits, timer jitter', 1 / 50),
     'rough': ('rough', 1 / 10),
     'rough, no max_push': ('rough, `max_push` left at 0', 1 / 100),
     'clamped': ('exact, clamped `hocbf`', 1 / 100),
@@ -31,13 +40,15 @@ def episode(condition: str, seed: int, barn: Sequence[Parameters]) -> dict[str, 
     """Run and judge one episode. Worlds of each kind take turns."""
     kind = ('circles', 'shapes', 'barn')[seed // 3 % (3 if barn else 2)]
     world, start, planner = scenario(seed, kind, barn[seed % len(barn)] if kind == 'barn' else None)
+    if condition == 'lopsided':
+        world, start, planner = lopsided_scenario(seed)
     rng = np.random.default_rng(seed)
     if condition.startswith('rough'):
         if kind == 'barn':  # its paths leave no room for a wider margin around a large robot
             world['robot_radius'] /= 2
         settings = {**as_advised(world), **({} if condition == 'rough' else {'max_push': 0})}
         return run_rough(world, settings, start, planner, DURATION, rng)
-    if condition == 'jitter':
+    if condition in ('jitter', 'lopsided'):
         return run_jittered(world, start, planner, DURATION, rng).judge(world)
     mode = 'filtered' if condition == 'exact' else 'clamped'
     return run(world, start, planner, DURATION, mode=mode).judge(world)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from cbf_safety_filter.basics.vectors import Array, Vector
+from cbf_safety_filter.config.parameters import VERTICAL_LIMITS
 
 from .episodes import Planner
 from .judge import Parameters, signed_distance
@@ -135,6 +136,16 @@ def planner(rng: Generator, name: str, world: Parameters, route: Array) -> Plann
         return [scale * (aim[j] - p[j]) for j in range(m)]
 
     return ram
+
+
+def lopsided_scenario(seed: int) -> tuple[Parameters, Array, Planner]:
+    """One in 3-D, with each vertical limit from a fifth to three times the level one."""
+    world, start, plan = scenario(4 * seed, 'shapes')
+    rng = np.random.default_rng(seed)
+    for name, level in VERTICAL_LIMITS.items():
+        world[name] = world[level] * float(rng.choice([0.2, 0.5, 1, 1.5, 3]))
+    world['max_push'] = world['max_accel'] * float(rng.choice([0, 0, 0.2, 0.75]))
+    return world, start, plan
 
 
 def scenario(

@@ -156,16 +156,17 @@ static PyObject *project_batch(PyObject *self, PyObject *const *args, Py_ssize_t
     return Py_BuildValue("NNN", u, status, multipliers);
 }
 
-/* Reads (settings, pieces, number configured, rings, faces, offsets); the tuple owns the memory. */
+/* Reads (settings, pieces, number configured, rings, faces, offsets, caps); the tuple owns the memory. */
 static int read_model(PyObject *tuple, cbf_model *model)
 {
-    if (!PyTuple_CheckExact(tuple) || PyTuple_GET_SIZE(tuple) != 6) return 0;
+    if (!PyTuple_CheckExact(tuple) || PyTuple_GET_SIZE(tuple) != 7) return 0;
     PyObject **item = PySequence_Fast_ITEMS(tuple);
     if (!is_ready(item[0], 1) || DIM(item[0], 0) != DOUBLES(cbf_settings) ||
         !is_ready(item[1], 2) || DIM(item[1], 1) != DOUBLES(cbf_piece) || !PyLong_Check(item[2]) ||
         !is_ready(item[3], 2) || DIM(item[3], 1) != DOUBLES(cbf_ring) ||
         !is_ready(item[4], 2) || DIM(item[4], 1) < 2 || DIM(item[4], 1) > 3 ||
-        !is_ready(item[5], 1) || DIM(item[5], 0) != DIM(item[4], 0))
+        !is_ready(item[5], 1) || DIM(item[5], 0) != DIM(item[4], 0) ||
+        !is_ready(item[6], 2) || DIM(item[6], 1) != DOUBLES(cbf_cap))
         return 0;
     Py_ssize_t configured = PyLong_AsSsize_t(item[2]);
     *model = (cbf_model){
@@ -173,7 +174,7 @@ static int read_model(PyObject *tuple, cbf_model *model)
         .pieces = (cbf_piece *)DATA(item[1]), .configured = configured,
         .live = DIM(item[1], 0) - configured, .rings = (cbf_ring *)DATA(item[3]),
         .ring_count = DIM(item[3], 0), .faces = DATA(item[4]), .offsets = DATA(item[5]),
-        .face_count = DIM(item[4], 0)};
+        .face_count = DIM(item[4], 0), .caps = (cbf_cap *)DATA(item[6]), .cap_count = DIM(item[6], 0)};
     for (const cbf_ring *ring = model->rings; ring < model->rings + model->ring_count; ring++)
         if (!(0 <= ring->start && ring->start < ring->stop && ring->stop <= configured)) return 0;
     return configured >= 0 && model->live >= 0;

@@ -145,12 +145,13 @@ INLINE double hocbf_row(const cbf_settings *s, const cbf_piece *piece, contact c
 
 /* What a stopping row takes from the speed relative to its piece; static pieces all share one. */
 typedef struct {
-    double tau, per_lever, loss, steering, braking;
+    double tau, per_lever, loss, steering[3], braking;
 } stopping_terms;
 
 INLINE stopping_terms stopping_terms_at(const cbf_settings *s, const double *v, double fade, int m)
 {
-    double time = sqrt(dot(v, v, m)) / s->planned, tau = sqrt(fade * fade + time * time);
+    double weight = m == 3 ? 1 / (v[2] > 0 ? s->down : s->up) : 1, weighted[] = {v[0], v[1], v[2] * weight};
+    double time = sqrt(dot(weighted, weighted, m)) / s->planned, tau = sqrt(fade * fade + time * time);
     double ratio = s->max_accel / s->planned, hold_share = s->hold / tau;
     double curvature = ratio * ratio * hold_share / 2, growth = ratio * time / tau + curvature;
     double most = 1 + hold_share * (0.5 + growth);
@@ -159,7 +160,8 @@ INLINE stopping_terms stopping_terms_at(const cbf_settings *s, const double *v, 
     double loss = curvature + (1 + growth) * (most / least - 1);
     double firmest = (1 + larger(tau / s->fade, loss)) * per_lever, leverage = 1 + time * time / (tau * tau * most);
     double braking = smaller(firmest, leverage * s->usable / larger(time * s->planned, TINY));
-    return (stopping_terms){tau, per_lever, loss, per_lever / (s->planned * s->planned * tau), braking};
+    double turn = per_lever / (s->planned * s->planned * tau);
+    return (stopping_terms){tau, per_lever, loss, {turn * v[0], turn * v[1], turn * weight * weighted[2]}, braking};
 }
 
 /* For a ball that is met head-on, leans the plane aside if it then still separates. */
@@ -204,7 +206,7 @@ INLINE double plane_row(const cbf_settings *s, const stopping_terms *terms, cons
                         const double *v, double spare, double *a, int m)
 {
     double opening = dot(normal, v, m);
-    for (int j = 0; j < m; j++) a[j] = -normal[j] - opening * terms->steering * v[j];
+    for (int j = 0; j < m; j++) a[j] = -normal[j] - opening * terms->steering[j];
     double smooth = spare * (1 / s->fade) + terms->loss * larger(opening, 0);
     return (opening + smaller(smooth, spare * (1 / s->hold) - terms->loss * larger(-opening, 0))) * terms->per_lever;
 }
@@ -314,9 +316,10 @@ INLINE double piece_rows(const cbf_settings *restrict s, const cbf_state *state,
 
 /* ---- Limits ---- */
 
-/* The polytope's normals, turned so that a vertex points along `toward`. */
-INLINE void turned_faces(const cbf_model *model, const double *toward, double *restrict A, int m)
+/* The polytope's normals, stretched upward and turned so that a vertex points along `way`. */
+INLINE void turned_faces(const cbf_model *model, const double *way, double height, double *restrict A, int m)
 {
+    double shrink = m == 3 ? 1 / height : 1, toward[] = {way[0], way[1], way[2] * shrink};
     double flat = sqrt(dot(toward, toward, 2)), length = sqrt(dot(toward, toward, m));
     double c = flat > TINY ? toward[0] / flat : 1, s = flat > TINY ? toward[1] / flat : 0;
     double level = length > TINY ? flat / length : 1, rise = length > TINY ? toward[2] / length : 0;
@@ -325,24 +328,25 @@ INLINE void turned_faces(const cbf_model *model, const double *toward, double *r
         double forward = m == 3 ? level * face[0] - rise * face[2] : face[0];
         A[i * m] = c * forward - s * face[1];
         A[i * m + 1] = s * forward + c * face[1];
-        if (m == 3) A[i * m + 2] = rise * face[0] + level * face[2];
+        if (m == 3) A[i * m + 2] = (rise * face[0] + level * face[2]) * shrink;
     }
 }
 
-/* The most acceleration toward a face of the speed polytope that is `room` away. */
-INLINE double toward_top_speed(const cbf_settings *s, double room, double effort)
+/* The most acceleration toward a face of a polytope of velocities. */
+INLINE double toward_top_speed(const cbf_settings *s, const cbf_state *state, const double *face, double offset, int m)
 {
-    double stiff = room / s->hold;
+    double room = offset - dot(face, state->velocity, m), stiff = room / s->hold;
     if (s->speed_band == 0 || room < -(s->speed_band + NOISE_BAND)) return stiff;
     double gain = s->speed_gain + fabs(room) * (s->max_accel / (s->speed_band * s->speed_band));
-    double gentle = larger(room * smaller(gain, 1 / s->hold), -s->usable), least = larger(stiff, 0);
-    return least + effort * (gentle - least);
+    double drift[] = {s->drift_x, s->drift_y, s->drift_z}, least = larger(stiff, 0);
+    double gentle = larger(room * smaller(gain, 1 / s->hold) - dot(face, drift, m), -s->usable);
+    return least + state->effort * (smaller(gentle, least) - least);
 }
 
 ptrdiff_t cbf_row_count(const cbf_model *model)
 {
     int limits = (model->settings->max_accel > 0) + (model->settings->max_speed > 0);
-    return model->configured + limits * model->face_count + model->live;
+    return model->configured + limits * model->face_count + model->cap_count + model->live;
 }
 
 INLINE double rows(const cbf_model *model, const cbf_state *state, double *A, double *b,
@@ -359,14 +363,17 @@ INLINE double rows(const cbf_model *model, const cbf_state *state, double *A, do
                                               A + first * m, b + first, barriers + first, m));
     }
     if (s->max_accel > 0) {
-        turned_faces(model, state->u_nom, A + at * m, m);
+        turned_faces(model, state->u_nom, s->accel_height, A + at * m, m);
         for (ptrdiff_t i = 0; i < faces; i++, at++) b[at] = s->max_accel * model->offsets[i];
     }
     if (s->max_speed > 0) {
-        turned_faces(model, state->velocity, A + at * m, m);
+        turned_faces(model, state->velocity, s->speed_height, A + at * m, m);
         for (ptrdiff_t i = 0; i < faces; i++, at++)
-            b[at] = toward_top_speed(
-                s, s->max_speed * model->offsets[i] - dot(A + at * m, state->velocity, m), state->effort);
+            b[at] = toward_top_speed(s, state, A + at * m, s->max_speed * model->offsets[i], m);
+    }
+    for (const cbf_cap *cap = model->caps; cap < model->caps + model->cap_count; cap++, at++) {
+        for (int j = 0; j < m; j++) A[at * m + j] = cap->normal[j];
+        b[at] = cap->bounds_velocity ? toward_top_speed(s, state, cap->normal, cap->offset, m) : cap->offset;
     }
     least = smaller(least, piece_rows(s, state, model->pieces + model->configured, model->live, 1,
                                       NULL, A + at * m, b + at, barriers + model->configured, m));

@@ -16,10 +16,15 @@ typedef struct {
     double start, stop, keep_in;
 } cbf_ring;
 
+typedef struct {
+    double normal[3], offset, bounds_velocity;
+} cbf_cap;
+
 /* Python fills these by name. `stopping` chooses that barrier over hocbf. */
 #define CBF_SETTINGS                                                                              \
     robot_radius, longest_command, stopping, inflation,                                           \
-    /* limits */ max_accel, max_speed, hold, usable, speed_band, speed_gain,                      \
+    /* limits */ max_accel, accel_height, up, down, max_speed, speed_height, hold, usable,        \
+    speed_band, speed_gain, drift_x, drift_y, drift_z,                                            \
     /* hocbf */ alpha0, alpha1,                                                                   \
     /* stopping */ planned, fade, slack, reserve, recovery_rate
 
@@ -36,6 +41,8 @@ typedef struct {
     ptrdiff_t ring_count;
     const double *faces, *offsets; /* the unit polytope of the limits: faces x <= offsets */
     ptrdiff_t face_count;
+    const cbf_cap *caps;
+    ptrdiff_t cap_count;
 } cbf_model;
 
 typedef struct {

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterator
 
 from ..basics.fields import FieldError, TopicName, suggestion
-from .parameters import ACCELERATING_ONLY, GROUPS, PARAMETERS, WHEELED_ONLY, Config
+from .parameters import ACCELERATING_ONLY, GROUPS, PARAMETERS, VERTICAL_LIMITS, WHEELED_ONLY, Config
 from .zones import ActingZone
 
 MOST_PUSH = 0.75
@@ -17,6 +17,7 @@ Conflict = tuple[str, str]
 def conflicts(config: Config, given: Container[str]) -> Iterator[Conflict]:
     """`given` holds the names that were set."""
     yield from _model(config)
+    yield from _vertical(config)
     yield from _timeouts(config, given)
     yield from _sources(config)
     yield from _zones(config)
@@ -48,6 +49,14 @@ def _model(config: Config) -> Iterator[Conflict]:
         yield 'max_sideways_speed', "is for 'model: omnidirectional'"
     if config.min_turning_radius and config.model == 'omnidirectional':
         yield 'min_turning_radius', "is for a car, which has 'model: differential'"
+
+
+def _vertical(config: Config) -> Iterator[Conflict]:
+    for name, level in VERTICAL_LIMITS.items():
+        if getattr(config, name) and config.dimension == 2:
+            yield name, "needs 'dimension: 3'"
+        if getattr(config, name) and not getattr(config, level):
+            yield name, f'needs {level} too, for level flight'
 
 
 def _timeouts(config: Config, given: Container[str]) -> Iterator[Conflict]:

@@ -1,5 +1,6 @@
 """Every parameter, declared once with its default, range and description."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache, cached_property
@@ -67,6 +68,18 @@ class Config:
             'The part of max_accel that a slope, wind or a weak drive may take, in m/s^2.', 0, 1e4
         ),
         0.0,
+    )
+    max_climb_speed: float | None = key(
+        Number('In 3-D, the top speed upward, in m/s; by default max_speed.', 1e-3, 1e4), None
+    )
+    max_descent_speed: float | None = key(
+        Number('In 3-D, the top speed downward, in m/s; by default max_speed.', 1e-3, 1e4), None
+    )
+    max_accel_up: float | None = key(
+        Number('In 3-D, net of gravity, in m/s^2; by default max_accel.', 1e-3, 1e4), None
+    )
+    max_accel_down: float | None = key(
+        Number('In 3-D, net of gravity, in m/s^2; by default max_accel.', 1e-3, 1e4), None
     )
     max_reverse_speed: float | None = key(
         Number("A wheeled robot's top speed backward, in m/s; by default max_speed.", 0, 1e4), None
@@ -162,6 +175,10 @@ class Config:
         """Whether any source is more than a map."""
         return any(isinstance(source, Sensor) for source in self.sources.values())
 
+    def vertical(self, name: str) -> float:
+        """One of VERTICAL_LIMITS, with its default resolved; infinite if there is none."""
+        return getattr(self, name) or getattr(self, VERTICAL_LIMITS[name]) or math.inf
+
     def source_timeout(self, name: str) -> float:
         """The age at which a source is stale, in s."""
         return getattr(self.sources[name], 'timeout', None) or self.obstacle_timeout
@@ -221,9 +238,17 @@ def keys_of(entry: Any) -> dict[str, Any]:
 
 PARAMETERS = declared(Config)
 
+VERTICAL_LIMITS = {
+    'max_accel_up': 'max_accel',
+    'max_accel_down': 'max_accel',
+    'max_climb_speed': 'max_speed',
+    'max_descent_speed': 'max_speed',
+}
+"""Each, and the limit that it defaults to."""
 VITAL = (
     *('model', 'robot_radius', 'footprint', 'footprint_topic', 'safety_margin', 'crawl_margin'),
     *('max_speed', 'max_reverse_speed', 'max_sideways_speed', 'max_accel', 'max_decel'),
+    *VERTICAL_LIMITS,
     *('max_turn_rate', 'max_turn_accel', 'delay', 'control_period'),
 )
 WHEELED_ONLY = (
@@ -238,7 +263,7 @@ WHEELED_ONLY = (
     'steer',
     'walker_speed',
 )
-ACCELERATING_ONLY = 'dimension', 'barrier', 'max_push', 'observer'
+ACCELERATING_ONLY = 'dimension', 'barrier', 'max_push', 'observer', *VERTICAL_LIMITS
 
 
 class Group(NamedTuple):

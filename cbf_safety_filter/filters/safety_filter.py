@@ -32,6 +32,7 @@ class SafetyFilter(PeriodicFilter):
             or config.sidestep
             or config.observer
             or config.sources
+            or not self._robot.rows.limits.is_round
         )
         self._shortcut = None if needs_history else self._robot.rows.kernel_model
         """With this, an ordinary step goes straight to the kernel, at a tenth of the cost."""

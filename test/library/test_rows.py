@@ -6,6 +6,7 @@ from benchmarks.judge import signed_distance
 from benchmarks.worlds import open_world, random_shape
 from cbf_safety_filter import LiveObstacle, SafetyFilter, Status
 from cbf_safety_filter.config import from_parameters
+from cbf_safety_filter.config.parameters import VERTICAL_LIMITS
 from cbf_safety_filter.geometry.polytope import inscribed
 from cbf_safety_filter.robots.double_integrator.barriers import Recovery
 from cbf_safety_filter.robots.double_integrator.limits import DIVISIONS
@@ -21,10 +22,13 @@ def test_the_kernel_and_python_build_the_same_rows(barrier, m):
     for _ in range(10):
         world, _ = open_world(rng, m, all_shapes=True)
         limits = {'max_accel': 2, 'max_speed': 1.5, 'robot_radius': 0.2, 'barrier': barrier}
+        if m == 3:
+            limits |= dict(zip(VERTICAL_LIMITS, rng.choice([0.5, 1.5, 2, 4], 4), strict=True))
         kernel, python = (RowBuilder(from_parameters({**world, **limits})) for _ in range(2))
         live = [LiveObstacle(rng.normal(size=n), 0.3, rng.normal(size=m)) for n in (2, 3)]
         for builder in kernel, python:
             builder.set_live(live_pieces(live, m))
+            builder.set_drift(live[0].velocity)
         python.kernel_model = None
         for i in range(30):
             state = [(3 * rng.normal(size=m)).tolist(), *rng.normal(size=(2, m)).tolist()]

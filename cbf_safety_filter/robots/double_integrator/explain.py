@@ -30,6 +30,6 @@ def _stopping_distance(config: Config, barrier: Barrier) -> str:
         'braking, the delay included.'
     )
     if isinstance(barrier, Stopping):
-        reach = blind + speed * barrier.tau(speed)
+        reach = blind + speed * barrier.tau((speed, 0.0))
         text += f' The filter keeps {reach:.2f} m clear ahead at that speed.'
     return text

@@ -115,7 +115,7 @@ class DoubleIntegrator(Robot):
 
     def braking_time(self) -> float:
         return max(
-            math.hypot(*self.motion.velocity) / self.rows.limits.hardest,
+            self.rows.limits.weighted(self.motion.velocity) / self.rows.limits.hardest,
             self.motion.turn_braking_time(),
         )
 
@@ -164,7 +164,7 @@ class DoubleIntegrator(Robot):
             bearing = math.atan2(y, x) - yaw_of(motion.seen.orientation)
             seen = self.top_speed(scene, bearing) if x or y else math.inf
             reachable = max(seen, speed - limits.speed_band, 1e-3)
-            self.rows.set_top_speed(min(reachable, self.config.max_speed))
+            self.rows.set_top_speed(reachable)
 
     def _folded(self, result: StepResult) -> StepResult:
         if self._sensed:

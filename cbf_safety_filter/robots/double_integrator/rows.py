@@ -55,10 +55,26 @@ class RowBuilder:
         self._show_kernel()
 
     def set_top_speed(self, speed: float) -> None:
-        """Put another speed in place of max_speed."""
-        self.limits.max_speed = speed
+        """Keep to this speed too."""
+        limits = self.limits
+        limits.set_top_speed(speed)
+        self._tell_kernel('max_speed', limits.max_speed or 0.0, limits.speed_height)
+
+    def set_accel_height(self, height: float) -> None:
+        """Make the ball of accelerations this much taller than wide."""
+        self.limits.accel_height = height
+        self._tell_kernel('accel_height', height)
+
+    def set_drift(self, drift: Vector) -> None:
+        """Have the speed rows allow for an acceleration that adds to every command."""
+        self.limits.drift = padded(drift)
+        self._tell_kernel('drift_x', *self.limits.drift)
+
+    def _tell_kernel(self, first: str, *values: float) -> None:
+        """Change a run of its settings."""
         if compiled and self._settings is not None:
-            self._settings[compiled.ACCEL_SETTINGS.index('max_speed')] = speed
+            at = compiled.ACCEL_SETTINGS.index(first)
+            self._settings[at : at + len(values)] = values
 
     def _show_kernel(self) -> None:
         self.kernel_model = None
@@ -71,6 +87,7 @@ class RowBuilder:
                 self._rings,
                 self.limits.faces,
                 self.limits.offsets,
+                self.limits.caps,
             )
 
     def build(

@@ -30,12 +30,26 @@ class Solver:
     def solve(
         self, position: Vector, velocity: Vector, u_nom: Vector, age: float, allowance: float
     ) -> StepResult:
-        """The safe command nearest to u_nom; live obstacles are moved on by `age`.
+        """The safe command nearest to u_nom; live obstacles are moved on by `age`."""
+        rows, limits = self.rows, self.rows.limits
+        state = position, velocity, shortened(u_nom, rows.longest_command)
+        result = self._eased(state, age, allowance)
+        if limits.is_round:
+            return result
+        height, (x, y, z) = rows.barrier.accel_height(velocity, result.barriers), result.u.tolist()
+        if height >= limits.tallest or math.hypot(x, y, z / height) <= limits.hardest:
+            return result
+        rows.set_accel_height(height)
+        try:
+            return self._eased(state, age, allowance)
+        finally:
+            rows.set_accel_height(limits.tallest)
 
-        Between two margins the pushes out of each can conflict, or need more than max_accel. The
-        rows then ask for as much of them as can be had.
+    def _eased(self, state: State, age: float, allowance: float) -> StepResult:
+        """Between two margins the pushes out of each can conflict, or need more than max_accel.
+
+        The rows then ask for as much of them as can be had.
         """
-        state = position, velocity, shortened(u_nom, self.rows.longest_command)
         result = self._project(state, age, 1.0, allowance)
         if result is None and self.rows.barrier.tolerates_noise:
             result, low, high = self._project(state, age, 0.0, allowance), 0.0, 1.0
@@ -66,7 +80,7 @@ class Solver:
 
     def _fall_back(self, state: State, age: float, recovery: Recovery) -> StepResult:
         position, velocity, _ = state
-        brake = self.braking(velocity, self.rows.barrier.firmest_rate(math.hypot(*velocity)))
+        brake = self.braking(velocity, self.rows.barrier.firmest_rate(velocity))
         A, b, _, _ = self.rows.build(position, velocity, brake, age, recovery)
         u, multipliers = least_violation(A, b, np.array(brake))
         rows = self.rows.build(*state, age, recovery)
@@ -86,4 +100,4 @@ class Solver:
         brake = [-rate * x for x in velocity]
         if push is not None and any(push):
             brake = [x - y for x, y in zip(brake, push, strict=True)]
-        return shortened(brake, self.rows.limits.hardest)
+        return self.rows.limits.shortened(brake)

@@ -1,9 +1,10 @@
 """What every barrier provides."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
-from ....basics.vectors import Array
+from ....basics.vectors import Array, Vector
 from ....config import Config
 from ....geometry.contacts import Contacts
 from ..limits import BRAKE_RATE, Limits
@@ -35,9 +36,13 @@ class Barrier(ABC):
     def rows(self, near: Contacts, recovery: Recovery) -> tuple[Array, Array, Array]:
         """Return A (n, 3), b (n,) and the barrier's values (n,), negative where unsafe."""
 
-    def firmest_rate(self, speed: float) -> float:
+    def firmest_rate(self, velocity: Vector) -> float:
         """The rate of the brake to fall back on when the rows are infeasible."""
         return self.rate
+
+    def accel_height(self, velocity: Vector, barriers: Array) -> float:
+        """The most vertical acceleration that rows with these values cover, over max_accel."""
+        return math.inf
 
     @abstractmethod
     def caveat(self) -> str | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....basics.vectors import Array
+from ....basics.vectors import Array, Vector, padded
 from ....config import Config
 from ....geometry.contacts import TINY, Contacts, dots, nearest_along, touch
 from ....geometry.pieces import Kind
@@ -31,6 +31,9 @@ URGENT_BRAKING = 0.75
 FADE_DISTANCE = 0.02
 SHORTEST_FADE = 0.1
 """The approach fades over about this last distance in m, and no faster than in this time in s."""
+
+LOPSIDED = 1.25
+"""Where the limits up and down differ, the proof needs a fade of at least twice this many holds."""
 
 GRAZING_BRAKE = 0.5
 """A way to a stop that cuts into a margin is steered out of it. The deeper the cut, the more its
@@ -69,12 +72,12 @@ class Stopping(Barrier):
         assert config.max_accel
         self._accel, self._hold = config.max_accel, limits.hold
         self.planned = 2 * PLANNED_BRAKING * (config.max_accel - config.max_push)
-        """At speed, tau is |v| / planned."""
+        """At speed, tau is the weighted speed over this."""
         self._ratio = config.max_accel / self.planned
         self.fade = max(
             math.sqrt(FADE_DISTANCE / config.max_accel),
             SHORTEST_FADE,
-            2 * limits.hold * max(self._ratio, 1),
+            2 * limits.hold * max(self._ratio, 1 if limits.up == limits.down else LOPSIDED),
         )
         """tau at rest, and the time constant with which psi may shrink."""
         self.inflation = config.inflation + SKIN
@@ -88,19 +91,37 @@ class Stopping(Barrier):
         self.recovery_rate = min(max(stiffness * self.fade, 1 / self.fade), 1 / limits.hold)
         """How fast lost margin is won back. Gentler where the margin is wide, for less noise."""
 
-    def tau(self, speed: float) -> float:
+    def tau(self, velocity: Vector) -> float:
         """The length of the way to a stop among static obstacles, over the speed."""
-        return math.hypot(self.fade, speed / self.planned)
+        return math.hypot(self.fade, self.limits.weighted(velocity) / self.planned)
 
-    def firmest_rate(self, speed: float) -> float:
-        tau = self.tau(speed)
-        share = speed / (self.planned * tau)
+    def accel_height(self, velocity: Vector, barriers: Array) -> float:
+        """Beyond the weaker vertical limit, tau may grow faster than the rows allow for.
+
+        That is harmless while it brakes a vertical motion and cannot reverse it within a hold, or
+        if the way to a stop is too far from every margin to get there within one.
+        """
+        limits, hold, climb = self.limits, self._hold, padded(velocity)[2]
+        weak = min(limits.up, limits.down)
+        braking = limits.down if climb > 0 else limits.up
+        covered = min(max(abs(climb) / (hold * self._accel), weak), braking)
+        speed, longest = math.hypot(*velocity), self._accel * limits.tallest
+        room = float(barriers.min(initial=math.inf)) / hold
+        room -= speed + longest * (self.tau(velocity) + hold / 2)
+        growth = room / (speed + longest * hold)
+        return max(covered, weak * growth / self._ratio)
+
+    def firmest_rate(self, velocity: Vector) -> float:
+        tau = self.tau(velocity)
+        share = self.limits.weighted(velocity) / (self.planned * tau)
         stretch, loss = bounds(self._ratio, np.array(share), np.array(self._hold / tau))
         return float((1 + max(tau / self.fade, float(loss))) / (tau * (stretch + share * share)))
 
     def rows(self, near: Contacts, recovery: Recovery) -> tuple[Array, Array, Array]:
         pieces, v = near.pieces, near.velocity
-        speed = np.linalg.norm(v, axis=1)
+        weights = np.ones_like(v)
+        weights[:, 2] = np.where(v[:, 2] > 0, 1 / self.limits.down, 1 / self.limits.up)
+        speed = np.linalg.norm(weights * v, axis=1)
         own_speed = np.linalg.norm(pieces['velocity'], axis=1)
         tau = np.hypot(self.fade + 2 * own_speed / self._accel, speed / self.planned)
         reach = pieces['radius'] + self.inflation
@@ -111,7 +132,7 @@ class Stopping(Barrier):
 
         stretch, loss = bounds(self._ratio, speed / (self.planned * tau), self._hold / tau)
         lever = tau * stretch
-        A = -normal - (opening / (self.planned**2 * tau * lever))[:, None] * v
+        A = -normal - (opening / (self.planned**2 * tau * lever))[:, None] * weights**2 * v
         spare, closing = np.maximum(psi - depth, 0), np.maximum(-opening, 0)
         smooth = spare / self.fade + loss * np.maximum(opening, 0)
         b = (opening + np.minimum(smooth, spare / self._hold - loss * closing)) / lever
