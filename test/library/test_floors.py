@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from loops import WALL, ZERO, Loop, T, changed, commands, noisy
-from scenes import make
+from scenes import FAR_AWAY, limited, make
 
 from benchmarks.rough import as_advised, run_rough
 from benchmarks.worlds import scenario
@@ -133,3 +133,15 @@ def test_a_rough_robot_that_is_set_up_as_advised_touches_nothing(kind, seed):
     assert verdict['clearance'] > 0
     assert verdict['infeasible'] <= math.ceil(verdict['steps'] / 100)
     assert not verdict['faults']
+    assert verdict['speed'] < 1.1
+
+
+@pytest.mark.parametrize(('accel', 'speed', 'period'), [(5, 0.5, 0.01), (1, 0.5, 0.05), (2, 2, T)])
+def test_pushed_from_behind_it_cruises_at_max_speed_without_chatter(accel, speed, period):
+    world = limited(
+        obstacles=FAR_AWAY, max_accel=accel, max_speed=speed, control_period=period, delay=0.0
+    )
+    rng = np.random.default_rng(3)
+    verdict = run_rough(world, as_advised(world), np.zeros(2), lambda *_: (accel, 0), 6, rng)
+    assert 0.93 < verdict['speed'] < 1.05
+    assert verdict['chatter'] < 0.1

@@ -9,6 +9,7 @@ from ...geometry.transform import Transform
 from ..base import Motion, Unrest, WayToRest
 from .frames import CommandFrames
 from .intrusion import Intrusion
+from .limits import SPEED_GAIN
 from .observer import Observer
 from .prediction import Predictor
 
@@ -113,6 +114,25 @@ class AcceleratedMotion(Motion):
             return self.velocity, self._expected_push()
         velocity = [v + bias for v, bias in zip(self.velocity, self._bias, strict=True)]
         return velocity, self._observer.push
+
+    def drift(self) -> Vector:
+        """What may add to the speed under any command: the push, and what is not yet known of it.
+
+        While the robot gathers speed, a weak drive hides a push from behind.
+        """
+        config, observer, speed = self.config, self._observer, math.hypot(*self.velocity)
+        if self._bias is None or self.blind or not (config.max_accel and speed):
+            return self._zero
+        gathering = sum(a * v for a, v in zip(observer.acceleration, self.velocity, strict=True))
+        hidden = min(observer.novelty + max(gathering, 0) / (speed * config.max_accel), 1)
+        return [
+            push
+            + SPEED_GAIN * config.delay * (push - expected)
+            + hidden * config.max_push * v / speed
+            for push, expected, v in zip(
+                observer.push, self._expected_push(), self.velocity, strict=True
+            )
+        ]
 
     def unrest(self) -> Unrest:
         velocity, push = self.to_cancel()

@@ -42,9 +42,16 @@ class Observer:
 
         Only then does it differ from a drive that is weaker than its commands.
         """
+        self.novelty = 1.0
+        """The share of a push that may not have shown yet, as the observer has only just begun."""
         self._balanced = False
         self._mean_push: Vector = self._zero
         self._mean_velocity: Vector = self._zero
+
+    @property
+    def acceleration(self) -> Vector:
+        """Its recent mean."""
+        return [x / AVERAGING for x in _plus(self.velocity, -1, self._mean_velocity)]
 
     def shift(self, jump: float) -> None:
         """Follow a jump of the clock."""
@@ -66,6 +73,7 @@ class Observer:
         if not (seen.follows_on and 0 <= elapsed < math.inf):
             self.time, self.position = seen.time, position
             self.velocity = self._mean_velocity = velocity
+            self.novelty = 1.0
             return
         if not elapsed:
             return
@@ -106,10 +114,11 @@ class Observer:
 
     def _average(self, elapsed: float) -> None:
         share = -math.expm1(-elapsed / AVERAGING)
+        self.novelty *= math.exp(-elapsed / (2 * AVERAGING))
         self._mean_push = push = _toward(self._mean_push, share, self.push)
         self._mean_velocity = v = _toward(self._mean_velocity, share, self.velocity)
         strength, speed = math.hypot(*push), math.hypot(*v)
-        acceleration = math.dist(self.velocity, v) / AVERAGING
+        acceleration = math.hypot(*self.acceleration)
         opposing = -sum(x * y for x, y in zip(push, v, strict=True))
         if strength < LEAST_PUSH:
             self.steady_push = self._zero

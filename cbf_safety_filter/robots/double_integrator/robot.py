@@ -128,6 +128,7 @@ class DoubleIntegrator(Robot):
         self._take_live(scene)
         if self._sensed:
             self._look_around(self._sensed, nominal, scene)
+        self.rows.set_drift(motion.drift())
         problem = motion.position, motion.velocity, nominal, scene.live_age
         result = self._solver.solve(*problem, intrusion.allowance)
         if intrusion.revise(result, motion.displaced):
