@@ -81,9 +81,9 @@ def node_command(folder: str | Path, parameters: Parameters) -> list[str]:
     return command_of(NODE_NAME, 'safety_filter_node', folder, {**parameters, 'autostart': True})
 
 
-def relay_command(executor: str, topic: str) -> list[str]:
+def relay_command(executor: str, topic: str, sensor: str = 'none') -> list[str]:
     """That of a bare relay, on the 'events' or the 'default' executor."""
-    return [sys.executable, str(Path(__file__).with_name('relay.py')), executor, topic]
+    return [sys.executable, str(Path(__file__).with_name('relay.py')), executor, topic, sensor]
 
 
 def serve(executor: Any, done: Callable[[], object], seconds: float) -> None:

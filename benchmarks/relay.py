@@ -1,4 +1,4 @@
-"""The node benchmarks' peer: hears odometry, and passes each command on untouched.
+"""The node benchmarks' peer: hears odometry and a sensor, and passes each command on untouched.
 
 It imports nothing of the package, whose memory would otherwise count on both sides.
 """
@@ -11,6 +11,9 @@ from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.experimental import EventsExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import LaserScan, PointCloud2
+
+SENSORS = {'scan': LaserScan, 'pointcloud': PointCloud2}
 
 if __name__ == '__main__':
     rclpy.init()
@@ -21,6 +24,8 @@ if __name__ == '__main__':
     publisher = node.create_publisher(kind, f'{topic}_safe', 10)
     node.create_subscription(Odometry, 'odom', lambda message: None, qos)
     node.create_subscription(kind, topic, publisher.publish, qos)
+    if sensor := SENSORS.get(sys.argv[3]):
+        node.create_subscription(sensor, 'sensor', lambda message: None, qos)
     executor = EventsExecutor() if sys.argv[1] == 'events' else SingleThreadedExecutor()
     executor.add_node(node)
     while rclpy.ok():

@@ -32,6 +32,11 @@ TIME_LIMIT = 3600
 PERIOD: float = JACKAL['control_period']
 TURN = 60
 """Commands in one turn."""
+ON_DEFAULT = 'env', 'CBF_SAFETY_FILTER_EXECUTOR=default'
+TARGETS = (
+    "Targets. With a lidar: the monitor's CPU, and 0.75 of the relay's on either executor. With "
+    "64 x 1024 points: a third of the monitor's. The round trip: the monitor's at its fastest."
+)
 LOADS = {
     '360 beams at 10 Hz': (1, 360, 10),
     '1,080 beams at 40 Hz': (1, 1080, 40),
@@ -90,7 +95,12 @@ def commands(folder: str, kind: str) -> dict[str, list[str]]:
     """Each subject's command line, for a source of that type."""
     source: Parameters = {'type': kind, 'topic': 'sensor'}
     ours = {**JACKAL, 'sources': {'sensor': {**source, 'mount': [0] * 6}}}
-    found = {'relay': relay_command('events', 'cmd_vel'), 'filter': node_command(folder, ours)}
+    found = {
+        'relay': relay_command('events', 'cmd_vel', kind),
+        'filter': node_command(folder, ours),
+        'relay, default executor': relay_command('default', 'cmd_vel', kind),
+        'filter, default executor': [*ON_DEFAULT, *node_command(folder, ours)],
+    }
     if is_installed():
         source |= {'min_height': 0.05, 'max_height': 2.0} if kind == 'pointcloud' else {}
         for name, shifts in ('monitor, defaults', True), ('monitor, fastest', False):
@@ -131,7 +141,7 @@ def compare(stack: ExitStack, executor: Any, title: str, rounds: int) -> None:
     for name, subject in subjects.items():
         median, tail = np.sort(subject.trips)[[len(subject.trips) // 2, -len(subject.trips) // 100]]
         missed = 100 * float(np.isinf(subject.trips).mean())
-        hold = subject.longest_hold / PERIOD if name == 'filter' else ''
+        hold = subject.longest_hold / PERIOD if name.startswith('filter') else ''
         cpu = 1e3 * subject.used / subject.spent
         row(title, name, 1e3 * median, median / relay, 1e3 * tail, missed, cpu, hold)
 
@@ -145,6 +155,7 @@ def main() -> None:
     start_ros(TIME_LIMIT)
     if not is_installed():
         print(ABSENT)
+    print(TARGETS)
     columns = 'median (ms)', "/ the relay's", '99% (ms)', 'not passed (%)', 'CPU (ms/s)'
     heading('sensor', 'process', *columns, 'longest hold (periods)')
     executor = make_executor()

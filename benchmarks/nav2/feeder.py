@@ -11,6 +11,7 @@ import sys
 import time
 from array import array
 from importlib.util import find_spec
+from itertools import cycle
 from typing import Any
 
 import rclpy
@@ -28,16 +29,18 @@ from ..wheeled.rooms import MIDDLE, room_points, room_ranges
 
 TWIST = 0.3, 0.0, 0.3 / MIDDLE
 ODOMETRY_RATE = 50
+VARIANTS = 4
+"""Readings with other noise take turns, or the sensor would count as frozen."""
 
 
-def sensor_message(rows: int, columns: int) -> Any:
+def sensor_message(rows: int, columns: int, seed: int) -> Any:
     """A scan if there is one row, and else a cloud: a lidar's, or a camera's if it is tall."""
     if rows == 1:
         angles = {'angle_min': -math.pi, 'angle_increment': 2 * math.pi / columns}
         message = LaserScan(**angles, angle_max=math.pi, range_min=0.05, range_max=12.0)
-        message.ranges = array('f', room_ranges(columns).tobytes())
+        message.ranges = array('f', room_ranges(columns, seed).tobytes())
     else:
-        points = room_points(rows, columns, 2 * math.pi if rows <= 128 else 1.5)
+        points = room_points(rows, columns, 2 * math.pi if rows <= 128 else 1.5, seed)
         points[:, 2] += 0.3
         message = PointCloud2(height=rows, width=columns, point_step=16, row_step=16 * columns)
         message.fields = [
@@ -81,9 +84,11 @@ class Outputs:
 def main(rows: int, columns: int, rate: float, namespaces: list[str]) -> None:
     """Run until the standard input ends."""
     rclpy.init(args=[])
-    node, message = rclpy.create_node('feeder'), sensor_message(rows, columns)
-    outputs = {name: Outputs(node, name, type(message)) for name in namespaces}
-    data, output, start = serialize_message(message), outputs[namespaces[0]], time.monotonic()
+    node = rclpy.create_node('feeder')
+    messages = [sensor_message(rows, columns, seed) for seed in range(VARIANTS)]
+    outputs = {name: Outputs(node, name, type(messages[0])) for name in namespaces}
+    readings = cycle([serialize_message(message) for message in messages])
+    output, start = outputs[namespaces[0]], time.monotonic()
     next_pose, next_reading = start, start + 0.003
     while True:
         pause = max(min(next_pose, next_reading) - time.monotonic(), 0)
@@ -96,6 +101,7 @@ def main(rows: int, columns: int, rate: float, namespaces: list[str]) -> None:
             output.publish_pose(stamp, now - start)
             next_pose = max(next_pose + 1 / ODOMETRY_RATE, now)
         if now >= next_reading:
+            data = next(readings)
             head = data[:4] + struct.pack('<iI', stamp.sec, stamp.nanosec)
             output.sensor.publish(head + memoryview(data)[12:])
             next_reading = max(next_reading + 1 / rate, now)

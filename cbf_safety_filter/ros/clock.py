@@ -37,6 +37,13 @@ class ControlClock:
         self._latest = max(self._latest, self.stamp - self._steps)
         return self._latest / 1e9
 
+    def arrival(self, received: int, earliest: float) -> float:
+        """When a message came that was taken just now, by the middleware's stamp in nanoseconds."""
+        now = self.read()
+        if self.simulated or not received:
+            return now
+        return min(max(self.from_stamp(received / 1e9), earliest), now)
+
     def from_stamp(self, stamp: float) -> float:
         """A message's stamp on this clock. Zero, which means now, stays zero."""
         return stamp and stamp - self._steps / 1e9

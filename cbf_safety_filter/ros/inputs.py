@@ -7,9 +7,10 @@ from typing import Any
 from ..basics.messages import Obstacles
 from ..perception.sources import SOURCES, Sensor
 from ..supervisor import COMMANDS, FOOTPRINT, OBSTACLES, ODOMETRY, SOURCE, ZONE
+from ..supervisor.spacing import Spacing
 from ..world.merging import ListMerger
 from . import wire
-from .lanes import Lane
+from .listener import Listener, Listeners
 from .loop import ControlLoop
 from .messages import message_class
 from .topic import Topic
@@ -20,12 +21,12 @@ Reader = Callable[[bytes], Any]
 
 
 class Inputs:
-    """Odometry and commands take the control lane. What may be large is read on another."""
+    """Commands wake the control loop, which fetches the odometry. The rest may be large."""
 
-    def __init__(self, node: Any, loop: ControlLoop, control: Lane, sensing: Lane) -> None:
-        self._loop = loop
+    def __init__(self, node: Any, loop: ControlLoop, listeners: Listeners) -> None:
+        self._loop, self._listeners = loop, listeners
         self._supervisor = supervisor = loop.supervisor
-        self._merger = ListMerger()
+        self._merger, self._number = ListMerger(), 0
         self.topics: list[Topic] = []
         config = supervisor.config
         others = {SOURCE + name: each.message_type for name, each in config.sources.items()}
@@ -37,24 +38,47 @@ class Inputs:
         for kind in others.values():  # fail before anything has been subscribed to
             message_class(kind)
 
-        def listen(role: str, kind: str, lane: Lane, read: Reader) -> None:
-            feed, on_data = supervisor.feeds[role], partial(self._on_data, role, read)
+        def listen(
+            role: str, kind: str, by: Listener, take: Callable[..., None], *more: Any
+        ) -> None:
+            feed, on_data = supervisor.feeds[role], partial(take, role, *more)
             sensor = kind in SENSOR_TYPES
-            self.topics.append(Topic(node, feed, message_class(kind), lane, on_data, sensor))
+            self.topics.append(Topic(node, feed, message_class(kind), by, on_data, sensor))
 
-        listen(ODOMETRY, 'nav_msgs/msg/Odometry', control, wire.odometry)
-        listen(COMMANDS, loop.outlet.type, control, partial(wire.command, stamped=config.stamped))
+        listen(ODOMETRY, 'nav_msgs/msg/Odometry', listeners.odometry, self._on_odometry)
+        command = partial(wire.command, stamped=config.stamped)
+        listen(COMMANDS, loop.outlet.type, listeners.control, self._on_data, command)
         if config.live_obstacles:
-            listen(OBSTACLES, 'cbf_safety_filter/msg/ObstacleArray', sensing, self._merged)
+            kind = 'cbf_safety_filter/msg/ObstacleArray'
+            listen(OBSTACLES, kind, listeners.sensing, self._on_data, self._merged)
         for role, kind in others.items():
-            listen(role, kind, sensing, wire.READERS[kind])
+            if kind in SENSOR_TYPES:
+                listen(
+                    role, kind, listeners.sensing, self._on_reading, wire.READERS[kind], Spacing()
+                )
+            else:
+                listen(role, kind, listeners.sensing, self._on_data, wire.READERS[kind])
+
+    def _on_odometry(self, role: str, data: bytes) -> None:
+        """The loop holds its lock. Those that were overwritten unread count for the rate."""
+        info, feed = self._listeners.odometry.info, self._supervisor.odom
+        number = info.get('publication_sequence_number') or 0
+        if feed.publishers == 1 and 0 < self._number < number < self._number + 10_000:
+            feed.count += number - self._number - 1
+        self._number = number
+        arrival = self._loop.clock.arrival(info['received_timestamp'], self._supervisor.now)
+        self._loop.attempt(self._take, arrival, role, _read(wire.odometry, data))
+
+    def _on_reading(self, role: str, read: Reader, spacing: Spacing, data: bytes) -> None:
+        loop, feed = self._loop, self._supervisor.feeds[role]
+        with loop.lock:
+            if spacing.skips(loop.clock.read(), feed, self._supervisor.config.control_period):
+                return
+        self._listeners.tf.catch_up()
+        self._on_data(role, read, data)
 
     def _on_data(self, role: str, read: Reader, data: bytes) -> None:
-        try:
-            message = read(data)
-        except Exception as error:  # whatever keeps a message from being read, the robot brakes
-            message = error if isinstance(error, ValueError) else ValueError(repr(error))
-        self._loop.deliver(self._take, role, message)
+        self._loop.deliver(self._take, role, _read(read, data))
 
     def _take(self, now: float, role: str, message: Any) -> None:
         loop, readable = self._loop, not isinstance(message, ValueError)
@@ -74,3 +98,11 @@ class Inputs:
         time = now if config.judge_by_arrival else stamp or now
         pieces = self._merger.add(time, message.pieces, feed.publishers, feed.timeout)
         return message._replace(pieces=pieces)
+
+
+def _read(read: Reader, data: bytes) -> Any:
+    """Whatever keeps a message from being read, the robot brakes."""
+    try:
+        return read(data)
+    except Exception as error:
+        return error if isinstance(error, ValueError) else ValueError(repr(error))

@@ -1,7 +1,7 @@
 """Steps a supervisor on each command and whenever a period is up, and publishes its outputs.
 
-Commands arrive on the control lane, and a pacing thread sleeps on the steady clock between them.
-Those and all other threads reach the supervisor through one lock, which nobody holds for long.
+The control listener's thread waits for commands, for no longer than `pace` allows. That and all
+other threads reach the supervisor through one lock, which nobody holds for long.
 """
 
 import math
@@ -18,7 +18,7 @@ from ..supervisor import Command, Level, Output, Problem, Supervisor
 from ..supervisor.health import Health
 from . import messages
 from .clock import ControlClock
-from .lanes import Lane
+from .listener import Listeners
 from .log import ThrottledLog
 from .monitor import MonitorState
 from .outlet import Outlet
@@ -26,7 +26,8 @@ from .tf import TfTransforms
 
 SHORTEST_SLEEP = 5e-5
 """Even steps that take a whole period leave other threads a turn at the lock."""
-LONGEST_SLEEP = 0.1
+FETCH = 0.06
+"""The odometry is taken at least this often, in s."""
 EARLY = 0.02
 """A step may come early by this share of a period, rather than wait for another wake-up."""
 LATE = 0.1
@@ -42,12 +43,17 @@ class ControlLoop:
     """Publishes between `start` and `stop`. `lock` guards `supervisor`, `health` and `clock`."""
 
     def __init__(
-        self, node: Any, robot: Robot, status_publisher: Any, log: ThrottledLog, tf_lane: Lane
+        self,
+        node: Any,
+        robot: Robot,
+        status_publisher: Any,
+        log: ThrottledLog,
+        listeners: Listeners,
     ) -> None:
         config = robot.config
         self.lock = threading.Lock()
         self.clock = ControlClock(node.get_clock())
-        self.transforms = TfTransforms(node, tf_lane, self.clock)
+        self.transforms = TfTransforms(node, listeners.tf, self.clock)
         self.supervisor = Supervisor(robot, self.transforms)
         self.health = Health(self.supervisor, time.monotonic())
         self.outlet = Outlet(node, robot, self.clock.simulated)
@@ -56,9 +62,9 @@ class ControlLoop:
         self.last: Output | None = None
         self.failure: str | None = None
         """The traceback of an exception, after which the robot is braked and the node must end."""
-        self._log = log
+        self._log, self._listeners = log, listeners
         self._period = config.control_period
-        self._stepped = self._due = -math.inf
+        self._stepped = self._due = self._fetched = -math.inf
         self._give_up: float | None = None
         self._writer = messages.StatusWriter(config.frame_id)
         self._status = status_publisher
@@ -78,11 +84,11 @@ class ControlLoop:
         if self.outlet.guardian:
             self.outlet.guardian.await_predecessor()
         with self.lock:
+            self._listeners.odometry.catch_up()
             self.supervisor.start(self.clock.read())
-            was_active, self.active, self._give_up = self.active, True, None
-        if not was_active:
-            self._pacer = threading.Thread(target=self._pace, name='pacer', daemon=True)
-            self._pacer.start()
+            self._due = self._due if self.active else -math.inf
+            self.active, self._give_up = True, None
+        self._listeners.control.wake()
 
     @property
     def stopping(self) -> bool:
@@ -107,7 +113,6 @@ class ControlLoop:
             if time.monotonic() >= until:
                 return False
             time.sleep(0.005)
-        self._pacer.join()
         self.last = None
         self.outlet.flush()
         return True
@@ -125,14 +130,23 @@ class ControlLoop:
         return not self.active
 
     def deliver(self, action: Callable[..., None], *arguments: Any) -> None:
-        """Call `action(now, *arguments)` under the lock. If it raises, the robot is braked."""
+        """Call `action(now, *arguments)` under the lock, after the latest odometry."""
         with self.lock:
-            try:
-                if self._take_back():
-                    self.step(self.clock.read())
-                action(self.clock.read(), *arguments)
-            except Exception:
-                self._fail(self.clock.read())
+            self._fetched = time.monotonic()
+            self._listeners.odometry.catch_up()
+            self.attempt(self._in_turn, action, arguments)
+
+    def attempt(self, action: Callable[..., None], *arguments: Any) -> None:
+        """Call it, with the lock already held. If it raises, the robot is braked."""
+        try:
+            action(*arguments)
+        except Exception:
+            self._fail(self.clock.read())
+
+    def _in_turn(self, action: Callable[..., None], arguments: tuple[Any, ...]) -> None:
+        if self._take_back():
+            self.step(self.clock.read())
+        action(self.clock.read(), *arguments)
 
     @contextmanager
     def unlocked(self) -> Iterator[None]:
@@ -193,13 +207,15 @@ class ControlLoop:
         if not self._stepped <= now < self._due - EARLY * self._period:
             self.step(now)
 
-    def _pace(self) -> None:
-        """Simulated time is not slept on: each message on /clock calls `step_if_due` instead."""
-        while self.active and not self.clock.simulated:
+    def pace(self) -> float:
+        """Step if it is time, and say how long to wait. /clock paces simulated time instead."""
+        if self._left() <= EARLY * self._period or time.monotonic() - self._fetched > FETCH / 2:
             self.deliver(self.step_if_due)
-            with self.lock:
-                left = self._due - self.clock.read()
-            time.sleep(min(max(left, SHORTEST_SLEEP), LONGEST_SLEEP))
+        return min(max(self._left(), SHORTEST_SLEEP), FETCH)
+
+    def _left(self) -> float:
+        with self.lock:
+            return math.inf if self.clock.simulated else self._due - self.clock.read()
 
     def _publish(self, command: Command) -> None:
         self._sent, supervisor = command, self.supervisor

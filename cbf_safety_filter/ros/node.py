@@ -28,12 +28,14 @@ from .diagnostics import Diagnostics
 from .garbage import collect_if_due
 from .inputs import Inputs
 from .lanes import Lane
+from .listener import LONGEST_WAIT, Listener, Listeners
 from .log import ThrottledLog
 from .loop import ControlLoop
 from .markers import Markers
 from .messages import info_message
 from .monitor import offer_toggle
 from .process import raise_priority
+from .tf import GATHERING
 from .topic import LATCHED, Topic
 
 MANAGER_PATIENCE = 3.0
@@ -65,7 +67,7 @@ class SafetyFilterNode(ConfigurableNode):
     """Has a control loop while configured, which publishes while active.
 
     Services, diagnostics and markers are served by the thread that calls `serve`, and may take as
-    long as they need. Inputs have lanes of their own.
+    long as they need. Inputs have listeners of their own.
     """
 
     def __init__(self, sources: Sequence[tuple[str, str]]) -> None:
@@ -85,21 +87,22 @@ class SafetyFilterNode(ConfigurableNode):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1.0, self._diagnose, clock=steady)
         self.create_timer(0.2, self._keep_house, clock=steady)
-        self._control, self._sensing = Lane(self, self._log), Lane(self, self._log)
-        self._tf = Lane(self, self._log)
         self.create_service(SetAside, '~/set_aside', self._on_set_aside)
         self.create_service(Trigger, '~/forget', self._on_forget)
         offer_toggle(self, self._on_toggle)
         self._requests = Lane(self, self._log, self.default_callback_group)
+        self._heartbeat, tools = Lane(self, self._log), (self._log, self._requests.refresh)
+        self._listeners = Listeners(*(Listener(self, *tools) for _ in Listeners._fields))
         self.load_parameters(sources)
-        self._control.start('control')
-        self._sensing.start('sensing')
-        self._tf.start('tf')
+        self._listeners.control.start('control', self._pace)
+        self._listeners.sensing.start('sensing')
+        self._listeners.tf.start('tf', rest=GATHERING)
+        self._heartbeat.start('heartbeat')
 
     def create_subscription(
         self, kind: Any, topic: str, callback: Any, *rest: Any, **named: Any
     ) -> Any:
-        """Put rclpy's subscription to /clock on the control lane, where it paces the steps."""
+        """Give rclpy's subscription to /clock to the control listener, where it paces the steps."""
         if kind is not ClockMessage:
             return super().create_subscription(kind, topic, callback, *rest, **named)
 
@@ -108,9 +111,9 @@ class SafetyFilterNode(ConfigurableNode):
             if loop := self._loop:
                 loop.deliver(loop.step_if_due)
 
-        named['callback_group'] = self._control.group
+        named['callback_group'] = self._listeners.control.group
         subscription = super().create_subscription(kind, topic, on_clock, *rest, **named)
-        self._control.refresh()
+        self._listeners.control.refresh()
         return subscription
 
     def serve(self, interrupted: Callable[[], bool]) -> bool:
@@ -136,8 +139,8 @@ class SafetyFilterNode(ConfigurableNode):
             self.trigger_shutdown()
         self._release()
         self._log.flush()
-        for lane in self._control, self._sensing, self._tf, self._requests:
-            lane.close()
+        for each in *self._listeners, self._heartbeat, self._requests:
+            each.close()
         self.destroy_node()
 
     @_transition
@@ -147,10 +150,10 @@ class SafetyFilterNode(ConfigurableNode):
         self._release()
         if config.use_realtime_priority:
             raise_priority()
-        self._bond = Bond(self, self._tf) if robot.config.bond else None
-        self._loop = ControlLoop(self, robot, self._status, self._log, self._tf)
+        self._bond = Bond(self, self._heartbeat) if robot.config.bond else None
+        self._loop = ControlLoop(self, robot, self._status, self._log, self._listeners)
         try:
-            self._topics = Inputs(self, self._loop, self._control, self._sensing).topics
+            self._topics = Inputs(self, self._loop, self._listeners).topics
         except ConfigError:
             self._release()
             raise
@@ -249,6 +252,9 @@ class SafetyFilterNode(ConfigurableNode):
         self.get_logger().info(f'in force: {config.summary}')
         for warning in filter(None, (robot.warning, config.ignored_notice)):
             self.get_logger().warning(warning)
+
+    def _pace(self) -> float:
+        return loop.pace() if (loop := self._loop) else LONGEST_WAIT
 
     def _patience(self) -> float:
         return MANAGER_PATIENCE if self._bond else math.inf

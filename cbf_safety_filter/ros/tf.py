@@ -13,11 +13,13 @@ from ..basics.vectors import usable
 from ..geometry.rotation import normalised
 from ..geometry.transform import Transform
 from .clock import ControlClock
-from .lanes import Lane
+from .listener import Listener
 
 STATIC_PATIENCE = 0.5
 """/tf is subscribed to once /tf_static has failed for this long, in s."""
 NEED_LASTS = 5.0
+GATHERING = 0.04
+"""Transforms are taken in batches this far apart, in s, and before each reading."""
 
 _QOS = {
     '/tf_static': QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL),
@@ -28,8 +30,8 @@ _QOS = {
 class TfTransforms:
     """Lookups only note what they need; `keep_up` then subscribes or unsubscribes."""
 
-    def __init__(self, node: Any, lane: Lane, clock: ControlClock) -> None:
-        self._node, self._lane, self._clock = node, lane, clock
+    def __init__(self, node: Any, listener: Listener, clock: ControlClock) -> None:
+        self._node, self._listener, self._clock = node, listener, clock
         self._buffer: Any = None
         self._absent: str | None = None
         self._subscriptions: dict[str, Any] = {}
@@ -91,11 +93,15 @@ class TfTransforms:
         if wanted:
             callback = self._on_static if topic == '/tf_static' else self._on_dynamic
             self._subscriptions[topic] = self._node.create_subscription(
-                self._message_type, topic, callback, _QOS[topic], callback_group=self._lane.group
+                self._message_type,
+                topic,
+                callback,
+                _QOS[topic],
+                callback_group=self._listener.group,
             )
         else:
             self._node.destroy_subscription(self._subscriptions.pop(topic))
-        self._lane.refresh()
+        self._listener.refresh()
 
     def _on_static(self, message: Any) -> None:
         for transform in message.transforms:

@@ -8,7 +8,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ..supervisor import Level, Problem
 from ..supervisor.feed import Feed
-from .lanes import Lane
+from .listener import Listener
 from .losses import Losses
 
 INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -27,14 +27,14 @@ NAV2_DRIVERS = (
 
 
 class Topic:
-    """Passes serialised messages to `on_message`, on the given lane."""
+    """Passes serialised messages to `on_message`, by way of the listener."""
 
     def __init__(
         self,
         node: Any,
         feed: Feed,
         kind: Any,
-        lane: Lane,
+        listener: Listener,
         on_message: Callable[[bytes], None],
         sensor: bool = False,
     ) -> None:
@@ -44,7 +44,7 @@ class Topic:
         self._node = node
         self._feed = feed
         self._kind = kind
-        self._lane = lane
+        self._listener = listener
         self._on_message = on_message
         self._losses = Losses(feed) if sensor else None
         self._subscriptions: list[Any] = []
@@ -55,7 +55,7 @@ class Topic:
         """Remove the subscriptions from the node."""
         for subscription in self._subscriptions:
             self._node.destroy_subscription(subscription)
-        self._lane.refresh()
+        self._listener.refresh()
 
     def inspect_publishers(self) -> list[Problem]:
         """Adapt to the publishers that there are now, and return what is wrong with them."""
@@ -82,17 +82,17 @@ class Topic:
         if self._subscriptions[0].qos_profile.reliability != wanted.reliability:
             self._subscribe(wanted)
             self._node.destroy_subscription(self._subscriptions.pop(0))
-            self._lane.refresh()
+            self._listener.refresh()
 
     def _subscribe(self, qos: Any) -> None:
         callback = partial(self._on_data, qos is LATCHED)
-        options = {'raw': True, 'callback_group': self._lane.group}
+        options = {'raw': True, 'callback_group': self._listener.group}
         if self._losses:
             options['event_callbacks'] = self._losses.callbacks
         self._subscriptions.append(
             self._node.create_subscription(self._kind, self._feed.topic, callback, qos, **options)
         )
-        self._lane.refresh()
+        self._listener.refresh()
 
     def _on_data(self, latched: bool, data: bytes) -> None:
         if self.may_be_latched:  # both subscriptions may bring the same message

@@ -82,7 +82,8 @@ class Supervisor:
         self._standby, self._commands, self.configured = Standby(), Commands(self.commands), robot
         self._cadence = Cadence(robot.config.control_period)
         self._use(robot)
-        self._now = self._last_output = -math.inf
+        self.now = self._last_output = -math.inf
+        """The latest time that it was given. An earlier one is taken for a jump of the clock."""
         self._obstacle_time = 0.0
         self._held_by: list[Problem] = []
         self._held_since: float | None = None
@@ -190,7 +191,7 @@ class Supervisor:
 
     def problems(self) -> list[Problem]:
         """What the user should know of besides a fault. Passing events are given once."""
-        problems = self.locator.poses.problems(self.config) + self.aside.problems(self._now)
+        problems = self.locator.poses.problems(self.config) + self.aside.problems(self.now)
         problems += (Problem(cause, text, Level.WARN) for cause, text in self.robot.notices())
         problems += self.sensing.problems() + self._held_by + self._footprint.problems()
         problems += self.regions.problems() + (self.zone.problems if self.zone else [])
@@ -331,7 +332,7 @@ class Supervisor:
 
     def _follow_clock(self, now: float) -> None:
         """After a jump back, keep the state for braking but wait for fresh inputs."""
-        jump, self._now = now - self._now, now
+        jump, self.now = now - self.now, now
         if jump >= 0:
             return
         self.robot.motion.shift(jump)

@@ -3,9 +3,12 @@
 import pytest
 
 from benchmarks.wheeled.episode import JACKAL
+from cbf_safety_filter import Status
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.robots import make_robot
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, Command, Odometry, Supervisor
+from cbf_safety_filter.supervisor.feed import Feed
+from cbf_safety_filter.supervisor.spacing import Spacing
 
 ZERO = 0, 0, 0
 WALL = {'wall': {'type': 'wall', 'start': [3, -5], 'end': [3, 5]}}
@@ -52,3 +55,19 @@ def test_commands_that_were_sent_in_its_stead_are_ramped_from():
     drive.run(0.02, 40)
     drive.supervisor.note_sent([Command(drive.now + 0.1, (0.8, 0, 0), ZERO)])
     assert drive.run(0.12, 1) == pytest.approx(0.8 + 2 * 0.02)
+
+
+@pytest.mark.parametrize(
+    ('rate', 'timeout', 'publishers', 'taken'),
+    [(10, 0.5, 1, 10), (20, 0.5, 1, 20), (40, 0.5, 1, 20), (40, 0.06, 1, 40), (40, 0.5, 2, 40)],
+)
+def test_only_a_sensor_that_is_faster_than_the_steps_has_readings_left_out(
+    rate, timeout, publishers, taken
+):
+    feed, spacing, used = Feed('scan', Status.STALE_OBSTACLES, 'timeout'), Spacing(), []
+    feed.timeout, feed.publishers = timeout, publishers
+    for now in (i / rate for i in range(3 * rate)):
+        if not spacing.skips(now, feed, 0.05):
+            feed.tally(now)
+            used.append(now)
+    assert feed.count == 3 * rate and sum(now > 2 - 1e-6 for now in used) == taken
