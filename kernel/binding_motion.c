@@ -14,7 +14,8 @@ PyObject *find_moving(PyObject *self, PyObject *const *args, Py_ssize_t count)
     p.past = take(&c, NPY_DOUBLE, &p.past_count, DOUBLES(cbf_ranges));
     cbf_blob *blobs = give(&c, NPY_DOUBLE, p.count, DOUBLES(cbf_blob), NULL);
     cbf_ranges *ranges = give(&c, NPY_DOUBLE, 3, CBF_BINS, NULL);
-    if (!c.failed) shorten(&c, 0, cbf_find_moving(&p, ranges, blobs));
+    unsigned char *moved = give(&c, NPY_BOOL, p.count, 0, NULL);
+    if (!c.failed) shorten(&c, 0, cbf_find_moving(&p, ranges, blobs, moved));
     return end(&c);
 }
 

@@ -139,6 +139,7 @@ INLINE int stays(const cbf_reading *reading, cbf_record *r, ptrdiff_t i, standin
         if (!n || !n->confirmed || !r->confirmed) continue;
         again = 1, r->flicker = larger(r->flicker, smaller(r->missed, f->longest_flicker));
         n->stood = larger(n->stood, r->stood + f->elapsed), n->flicker = larger(n->flicker, r->flicker);
+        n->has_moved = larger(n->has_moved, r->has_moved * (r->stood < f->standing));
     }
     int approached = r->stood >= f->standing && p->distance[i] < r->range - 0.005;
     int blind = p->distance[i] < (approached ? f->largest_blind : f->usual_blind), flanked = s.through && p->flanked[i];

@@ -8,7 +8,7 @@ enum { UNHEEDED = -1, SEEN, REMEMBERED, GUESSED };
 
 typedef struct {
     vec3 at;
-    double radius, kind, source, family, confirmed, stood, missed, flicker, range, is_drop;
+    double radius, kind, source, family, confirmed, stood, missed, flicker, range, is_drop, has_moved;
 } cbf_record;
 
 typedef struct {

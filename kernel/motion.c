@@ -1,5 +1,7 @@
 #include "motion.h"
 
+#include <string.h>
+
 INLINE vec2 point_of(const cbf_motion_problem *p, ptrdiff_t i) { return (vec2){p->points[4 * i], p->points[4 * i + 1]}; }
 
 static void glance(const cbf_motion_problem *p, cbf_ranges *ranges)
@@ -33,7 +35,7 @@ INLINE int is_free(const cbf_motion_facts *f, const cbf_ranges *ranges, int bin,
     return 1;
 }
 
-static int has_moved(const cbf_motion_problem *p, const cbf_ranges *now, vec2 place)
+static int kind_of(const cbf_motion_problem *p, const cbf_ranges *now, vec2 place)
 {
     const cbf_motion_facts *f = p->facts;
     int moved = 0, echoed = 0;
@@ -49,42 +51,58 @@ static int has_moved(const cbf_motion_problem *p, const cbf_ranges *now, vec2 pl
         }
         for (int side = -1; side <= 1; side++)
             echoed |= fabs(then->echo[(bin + side + CBF_BINS) % CBF_BINS] - distance) < f->seen_past / 2;
-        if (echoed && f->time - p->about[k].time >= f->old) return 0;
+        if (echoed && f->time - p->about[k].time >= f->old) return STILL;
     }
-    return moved;
+    return moved ? MOVED : UNPROVEN;
 }
 
-/* Adds the blob of the run of points from `first` to `last`, if it has one. */
-static int add_blob(const cbf_motion_problem *p, const cbf_ranges *ranges, ptrdiff_t first, ptrdiff_t last, cbf_blob *blob)
+static int stands_free(const cbf_motion_facts *f, const cbf_ranges *ranges, const cbf_blob *blob)
 {
-    vec2 ends[2] = {{0, 0}, {0, 0}};
-    int found = 0;
-    if (length(plus(point_of(p, last), -1, point_of(p, first))) > p->facts->largest) return 0;
-    for (ptrdiff_t i = first; i <= last; i++) {
-        vec2 place = point_of(p, i);
-        if (!(length(plus(place, -1, p->facts->origin)) < p->facts->furthest && has_moved(p, ranges, place))) continue;
-        ends[1] = place;
-        if (!found++) ends[0] = place;
-    }
-    vec2 across = plus(ends[1], -1, ends[0]);
-    vec2 middle = plus(ends[0], 0.5, across);
-    int is_near = length(plus(middle, -1, p->facts->origin)) < p->facts->lone_from;
-    if (!found || (is_near && length(across) <= p->facts->thinnest)) return 0;
-    *blob = (cbf_blob){middle, length(across) / 2};
+    vec2 offset = plus(blob->middle, -1, f->origin);
+    double distance = length(offset) + 1e-9;
+    int middle = bin_of(offset), half = (int)(smaller(blob->half / distance, 1) * (CBF_BINS / (2 * PI)) + f->spreads[0]);
+    for (int k = -half; k <= half; k++)
+        if (ranges->echo[(middle + k + CBF_BINS) % CBF_BINS] < distance - f->in_front) return 0;
     return 1;
 }
 
-ptrdiff_t cbf_find_moving(const cbf_motion_problem *p, cbf_ranges *ranges, cbf_blob *blobs)
+/* Adds the blob of the run of points from `first` to `last`, if it has one. */
+static int add_blob(const cbf_motion_problem *p, const cbf_ranges *ranges, ptrdiff_t first, ptrdiff_t last, cbf_blob *blob,
+                    unsigned char *moved)
+{
+    const cbf_motion_facts *f = p->facts;
+    double span = length(plus(point_of(p, last), -1, point_of(p, first)));
+    ptrdiff_t from = -1, to = -1;
+    int stood = 0;
+    if (span > f->largest) return 0;
+    for (ptrdiff_t i = first; i <= last; i++) {
+        if (!(length(plus(point_of(p, i), -1, f->origin)) < f->furthest)) continue;
+        int kind = kind_of(p, ranges, point_of(p, i));
+        stood |= kind == STILL;
+        if (kind == MOVED) from = from < 0 ? i : from, to = i;
+    }
+    int kind = from >= 0 ? MOVED : stood ? STILL : UNPROVEN;
+    if (kind != MOVED && span > f->widest) return 0;
+    if (kind != MOVED || (span <= f->widest && !stood)) from = first, to = last;
+    if (kind == MOVED) memset(moved + from, 1, to - from + 1);
+    vec2 across = plus(point_of(p, to), -1, point_of(p, from));
+    *blob = (cbf_blob){plus(point_of(p, from), 0.5, across), length(across) / 2, kind};
+    if (kind != MOVED) return length(across) > f->thinnest && stands_free(f, ranges, blob);
+    return length(across) > f->thinnest || !(length(plus(blob->middle, -1, f->origin)) < f->lone_from);
+}
+
+ptrdiff_t cbf_find_moving(const cbf_motion_problem *p, cbf_ranges *ranges, cbf_blob *blobs, unsigned char *moved)
 {
     const cbf_motion_facts *f = p->facts;
     ptrdiff_t count = 0, first = -1, last = -1;
     glance(p, ranges);
+    memset(moved, 0, p->count);
     for (ptrdiff_t i = 0; i < p->count; i++) {
         double distance = length(plus(point_of(p, i), -1, f->origin));
         if (!(distance < f->furthest)) continue;
         if (first >= 0 && length(plus(point_of(p, i), -1, point_of(p, last))) > f->joined[0] + f->joined[1] * distance)
-            count += add_blob(p, ranges, first, last, blobs + count), first = -1;
+            count += add_blob(p, ranges, first, last, blobs + count, moved), first = -1;
         first = first < 0 ? i : first, last = i;
     }
-    return first < 0 ? count : count + add_blob(p, ranges, first, last, blobs + count);
+    return first < 0 ? count : count + add_blob(p, ranges, first, last, blobs + count, moved);
 }

@@ -17,13 +17,15 @@ typedef struct {
     vec2 origin;
 } cbf_glance;
 
+enum { MOVED, UNPROVEN, STILL };
+
 typedef struct {
     vec2 middle;
-    double half;
+    double half, kind;
 } cbf_blob;
 
 typedef struct {
-    double furthest, near, spreads[2], sure_share, largest, joined[2], lone_from, thinnest, old, stride;
+    double furthest, near, spreads[2], sure_share, largest, joined[2], lone_from, thinnest, old, stride, widest, in_front;
     vec2 origin;
     double turn, time, slack, seen_past;
 } cbf_motion_facts;
@@ -36,8 +38,8 @@ typedef struct {
     ptrdiff_t count, past_count;
 } cbf_motion_problem;
 
-/* `blobs` has room for one for each point. Returns how many there are. */
-ptrdiff_t cbf_find_moving(const cbf_motion_problem *p, cbf_ranges *ranges, cbf_blob *blobs);
+/* `blobs` and `moved` have room for one for each point. Returns how many blobs there are. */
+ptrdiff_t cbf_find_moving(const cbf_motion_problem *p, cbf_ranges *ranges, cbf_blob *blobs, unsigned char *moved);
 
 typedef struct {
     vec2 at, velocity;

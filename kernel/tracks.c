@@ -35,6 +35,7 @@ static int correct(const reading *r, cbf_track *t, ptrdiff_t number)
     const cbf_track_facts *f = r->f;
     vec2 middle = {0, 0};
     double count = 0, spread = 0, widest = 0;
+    int has_moved = 0;
     for (ptrdiff_t i = 0; i < r->blob_count; i++)
         if (r->owners[i] == number) middle = plus(middle, 1, r->blobs[i].middle), count++;
     if (!count) return 0;
@@ -43,6 +44,7 @@ static int correct(const reading *r, cbf_track *t, ptrdiff_t number)
         if (r->owners[i] != number) continue;
         spread = larger(spread, length(plus(r->blobs[i].middle, -1, middle)) + r->blobs[i].half);
         widest = larger(widest, r->blobs[i].half);
+        has_moved |= r->blobs[i].kind == MOVED;
     }
     vec2 away = plus(middle, -1, f->origin);
     middle = plus(middle, smaller(widest, f->body / 2) / larger(length(away), 1e-9), away);
@@ -58,7 +60,7 @@ static int correct(const reading *r, cbf_track *t, ptrdiff_t number)
     t->spread += (spread - t->spread) / smaller(t->hits + 1, 5);
     t->hits++, t->seen_at = f->time;
     double age = f->time - t->born_at, speed = length(t->velocity);
-    int is_likely = t->hits >= f->settled || speed <= f->fastest;
+    int is_likely = has_moved && (t->hits >= f->settled || speed <= f->fastest);
     if (age >= f->least_age && speed * age >= f->least_way && is_likely && !echoes(r, t->birthplace, 0.1)) t->confirmed = 1;
     return 1;
 }
@@ -83,6 +85,8 @@ ptrdiff_t cbf_follow_tracks(const cbf_track_facts *f, cbf_track *tracks, ptrdiff
     for (ptrdiff_t j = 0; j < count; j++) predict(f, tracks + j);
     for (ptrdiff_t i = 0; i < blob_count; i++) {
         double least = INFINITY;
+        owners[i] = -1;
+        if (blobs[i].kind == STILL) continue;
         for (ptrdiff_t j = 0; j < count; j++) {
             const cbf_track *t = tracks + j;
             double gate = larger(f->gate, t->spread) + smaller(sqrt(t->pp), f->gate) / 2;

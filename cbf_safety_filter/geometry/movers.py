@@ -26,6 +26,8 @@ def movers_of(centers: Array, velocities: Array, radii: Array) -> Array:
 
 def seen_from(movers: Array, pose: Vector, age: float) -> Array:
     """That much later, in the frame of a robot at (x, y, yaw)."""
+    if not len(movers):
+        return movers
     moved, turn = movers.copy(), np.exp(-1j * pose[2])
     places, velocities = moved.view(complex).T[:2]
     places += age * velocities - complex(*pose[:2])

@@ -16,6 +16,7 @@ from .reading import DOUBTED, SOLID, BlindZone, Probe, Reading
 from .records import (
     CONFIRMED,
     FLICKER,
+    HAS_MOVED,
     IS_DROP,
     KIND,
     MISSED,
@@ -174,6 +175,8 @@ def _with_their_past(
         records[again, FLICKER] = np.maximum(records[again, FLICKER], silences)
         np.maximum.at(new[:, STOOD], later, records[earlier, STOOD] + elapsed)
         np.maximum.at(new[:, FLICKER], later, records[earlier, FLICKER])
+        is_passing = records[earlier, HAS_MOVED] * (records[earlier, STOOD] < STANDING)
+        np.maximum.at(new[:, HAS_MOVED], later, is_passing)
     new[(reading.support == DOUBTED) & (new[:, CONFIRMED] == 0), KIND] = UNHEEDED
     return new, again
 

@@ -38,6 +38,7 @@ class SensorState(NamedTuple):
     play: Play = Play()
     oldest: float = 0.0
     """How old its measurements get before the next are in, in s."""
+    bystanders: Array = NO_MOVERS
 
 
 class Memory(NamedTuple):
@@ -86,4 +87,13 @@ class Memory(NamedTuple):
                 if each.ground_reach is not NOWHERE
             },
             movers=self.tracks.movers(place) if states and len(self.tracks.table) else NO_MOVERS,
+            bystanders=_placed([each.bystanders for each in states.values()], place),
         )
+
+
+def _placed(parts: list[Array], place: Transform) -> Array:
+    if not any(map(len, parts)):
+        return NO_MOVERS
+    movers = np.concatenate(parts)
+    movers[:, :2] = movers[:, :2] @ place.axes()[:2, :2] + place.translation[:2]
+    return movers

@@ -32,10 +32,18 @@ OLD = 0.6
 """What echoed from the same place this long ago, in s, stands still."""
 STRIDE = 1.2
 """What goes away is found behind where it was, by up to this, in m."""
+WIDEST, IN_FRONT = 0.5, 0.3
+"""Something may be a person if it is no wider than the first, in m, and nothing beside it is nearer
+by more than the second."""
 KEPT, SPACING = 1.0, 0.19
 """Glances are kept for this long, and this far apart, in s."""
 
-CONSTANTS = FURTHEST, NEAR, *SPREADS, SURE_SHARE, LARGEST, *JOINED, LONE_FROM, THINNEST, OLD, STRIDE
+CONSTANTS = (
+    *(FURTHEST, NEAR, *SPREADS, SURE_SHARE, LARGEST, *JOINED, LONE_FROM, THINNEST),
+    *(OLD, STRIDE, WIDEST, IN_FRONT),
+)
+MOVED, UNPROVEN, STILL = range(3)
+"""The kinds of blob. One that has just come into view is neither of the others."""
 ECHO, FREE, FREE_NEARBY = range(3)
 
 
@@ -67,6 +75,17 @@ class Tolerance(NamedTuple):
     seen_past: float
 
 
+class Found(NamedTuple):
+    """What one reading shows of motion."""
+
+    blobs: Array
+    """Rows of x, y, a half width and a kind, for what has moved and what may be a person."""
+    ranges: Array
+    """As in `Glances`."""
+    moved: Array
+    """For each point, whether it has."""
+
+
 def found_moving(
     points: Array,
     reach: Array,
@@ -75,31 +94,38 @@ def found_moving(
     time: float,
     tolerance: Tolerance,
     past: Glances,
-) -> tuple[Array, Array]:
-    """The blobs that have moved, as rows of x, y and a half width; and this reading's ranges.
-
-    `points` are in the order of their bearings. The sectors of `reach` are `turn` off the world's.
-    """
+) -> Found:
+    """`points` are in the order of their bearings. `reach` is `turn` sectors off the world's."""
     if compiled:
         facts = np.array([*CONSTANTS, origin.real, origin.imag, turn, time, *tolerance])
-        blobs, ranges = compiled.find_moving(facts, points, reach, *past)
-        return blobs, ranges
+        return Found(*compiled.find_moving(facts, points, reach, *past))
     places = points[:, 0] + 1j * points[:, 1]
     ranges = _glance(places - origin, np.roll(reach, turn), tolerance.slack)
-    places = places[np.abs(places - origin) < FURTHEST]
-    distances = np.abs(places - origin)
-    starts = np.abs(np.diff(places, prepend=np.inf)) > JOINED[0] + JOINED[1] * distances
-    runs, firsts = np.cumsum(starts) - 1, np.flatnonzero(starts)
-    lasts = np.append(firsts[1:], len(places))[: len(firsts)] - 1
-    chosen = np.flatnonzero((np.abs(places[lasts] - places[firsts]) <= LARGEST)[runs])
-    chosen = chosen[_moved(places[chosen], origin, ranges, time, tolerance, past)]
-    if not len(chosen):
-        return np.empty((0, 3)), ranges
-    breaks = np.flatnonzero(np.diff(runs[chosen], prepend=-1))
-    first, last = places[chosen[breaks]], places[chosen[np.append(breaks[1:], len(chosen)) - 1]]
-    middle, half = (first + last) / 2, np.abs(last - first) / 2
-    blobs = np.column_stack([middle.real, middle.imag, half])
-    return blobs[(half > THINNEST / 2) | (np.abs(middle - origin) >= LONE_FROM)], ranges
+    near = np.flatnonzero(np.abs(places - origin) < FURTHEST)
+    gaps = np.abs(np.diff(places[near])) - JOINED[1] * np.abs(places[near[1:]] - origin)
+    kinds = _kinds(places, origin, ranges, time, tolerance, past)
+    blobs, moved = [], np.zeros(len(places), bool)
+    for run in np.split(near, 1 + np.flatnonzero(gaps > JOINED[0])) if len(near) else ():
+        span, kind = abs(places[run[-1]] - places[run[0]]), kinds[run].max()
+        stood, has_moved = kind == STILL, (kinds[run] == MOVED).any()
+        if span > (LARGEST if has_moved else WIDEST):
+            continue
+        is_partly = has_moved and (stood or span > WIDEST)
+        first, last = (run[kinds[run] == MOVED] if is_partly else run)[[0, -1]]
+        middle, half = (places[first] + places[last]) / 2, abs(places[last] - places[first]) / 2
+        moved[first : last + 1] = has_moved
+        if has_moved and (half > THINNEST / 2 or abs(middle - origin) >= LONE_FROM):
+            blobs.append((middle.real, middle.imag, half, MOVED))
+        elif half > THINNEST / 2 and _stands_free(middle - origin, half, ranges):
+            blobs.append((middle.real, middle.imag, half, kind))
+    return Found(np.reshape(blobs, (-1, 4)), ranges, moved)
+
+
+def _stands_free(offset: complex, half: float, ranges: Array) -> bool:
+    distance = abs(offset) + 1e-9
+    spread = int(min(half / distance, 1) * (BINS / math.tau) + SPREADS[0])
+    bins = (bins_of(np.array(offset)) + np.arange(-spread, spread + 1)) % BINS
+    return bool(ranges[ECHO, bins].min() >= distance - IN_FRONT)
 
 
 def bins_of(offsets: Array) -> Array:
@@ -126,7 +152,7 @@ def _is_free(ranges: Array, offsets: Array, slack: int, seen_past: float) -> Arr
     return np.asarray(ranges[row, bins].min(axis=0) > distances + seen_past)
 
 
-def _moved(
+def _kinds(
     places: Array, origin: complex, now: Array, time: float, tolerance: Tolerance, past: Glances
 ) -> Array:
     """What echoed, then did not, and now does again has only flickered."""
@@ -143,4 +169,4 @@ def _moved(
         for side in -1, 0, 1:
             echoed |= np.abs(ranges[ECHO, (bins + side) % BINS] - distances) < seen_past / 2
         stood |= echoed & (time - then >= OLD)
-    return np.asarray(moved & ~stood)
+    return np.asarray(np.where(stood, STILL, np.where(moved, MOVED, UNPROVEN)))

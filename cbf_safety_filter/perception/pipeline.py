@@ -5,8 +5,8 @@ sources/       what the message shows, by way of              -> Reading
                timing.py, ground.py and shadows.py
 health.py      whether the sensor is blank or frozen
 evidence.py    what is remembered, and what is cleared        -> Memory
-motion.py      which echoes have moved, by more than play.py allows
-tracks.py      where those are going                          -> Tracks
+tracking.py    what has moved, and where it is going          -> Tracks
+               by way of motion.py, play.py and tracks.py
 memory.py      what a robot is handed                         -> Scene
 """
 
@@ -19,16 +19,15 @@ from ..basics.messages import Points
 from ..basics.vectors import Array
 from ..geometry.points import with_radius
 from ..geometry.region import in_any
-from ..geometry.rotation import yaw_of
 from .evidence import revised, seen_through, with_drops
 from .memory import Memory, SensorState
-from .motion import LONE_FROM, found_moving
-from .reading import LONE, NOWHERE, SOLID, Reading
-from .records import CONFIRMED, FAMILY, IS_DROP, KIND, SOURCE, records_of, worth_keeping
+from .reading import NOWHERE, Reading
+from .records import CONFIRMED, FAMILY, HAS_MOVED, IS_DROP, KIND, SOURCE, records_of, worth_keeping
 from .scene import GUESSED, SEEN
-from .sectors import SECTOR, marked, sectors_of, widened
+from .sectors import marked, sectors_of, widened
 from .sources import Sensor, Source
 from .sources.base import LIGHT
+from .tracking import moved, without_trails
 from .viewpoint import Viewpoint, flat
 
 LONGEST_STEP = 0.25
@@ -50,39 +49,29 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
 
     elapsed = min(max(at.time - state.time, 0.0), LONGEST_STEP)
     own, openings = revised(own, reading, at, state.openings, elapsed)
+    view = at.time, reading.reach * ~sight.lost, reading.ground_reach, reading.learnt
+    oldest = at.age + elapsed + sensor.duration(message)
+    kept = state.glances, state.play
+    state = SensorState(*view, openings, sight, repeats, reading.all_points, *kept, oldest)
+
+    tracks, is_level = memory.tracks, sensor.is_flat or at.rig.dimension == 2
+    if at.rig.tracks and sensor.family == LIGHT and sensor.enabled and is_level:
+        state, found = moved(state, reading, sensor.is_flat, at)
+        tracks = tracks.after(
+            at.time + reading.middle, found.blobs, complex(*at.sensor[:2]), found.ranges
+        )
+        state = state._replace(bystanders=tracks.bystanders(found.blobs))
+        own[len(own) - len(found.moved) :, HAS_MOVED][found.moved] = 1
+        if len(tracks.table):
+            own = without_trails(own, tracks, at)
+
     own = np.concatenate([with_drops(own, reading), records_of(reading.guesses, GUESSED)])
     own = _not_ignored(own, at) if at.ignored else own
     own[:, SOURCE], own[:, FAMILY] = number, sensor.family * at.located
     others = memory.records.compress(memory.records[:, SOURCE] != number, axis=0)
     if len(others):
         own = np.concatenate([_not_seen_through(others, reading, sensor.family * at.located), own])
-
-    view = at.time, reading.reach * ~sight.lost, reading.ground_reach, reading.learnt
-    oldest = at.age + elapsed + sensor.duration(message)
-    kept = state.glances, state.play
-    state = SensorState(*view, openings, sight, repeats, reading.all_points, *kept, oldest)
-    memory = memory.having(number, state, own)
-    is_level = sensor.is_flat or at.rig.dimension == 2
-    is_fit = at.rig.tracks and sensor.family == LIGHT and sensor.enabled and is_level
-    return _tracked(memory, number, reading, sensor.is_flat, at) if is_fit else memory
-
-
-def _tracked(memory: Memory, number: int, reading: Reading, is_flat: bool, at: Viewpoint) -> Memory:
-    state, origin = memory.sensors[number], complex(*at.sensor[:2])
-    points = reading.points[: -reading.copies or None]
-    if not is_flat:  # a cloud has so many strays that they line up
-        is_far = np.abs(flat(points) - origin) > LONE_FROM
-        points = points[(reading.support == SOLID) | (is_far & (reading.support == LONE))]
-    points = points[~in_any(at.ignored, points)] if at.ignored else points
-    view = points, state.reach, origin, round(yaw_of(at.robot.rotation) / SECTOR), at.time
-    play = state.play.faded(at.time)
-    blobs, ranges = found_moving(*view, play.during(reading.sway, reading.travel), state.glances)
-    if len(blobs) and (wider := play.measured(origin, ranges, state.glances)) is not play:
-        play = wider
-        blobs = found_moving(*view, play.during(reading.sway, reading.travel), state.glances)[0]
-    state = state._replace(glances=state.glances.having(at.time, origin, ranges), play=play)
-    tracks = memory.tracks.after(at.time, blobs, origin, ranges)
-    return Memory(memory.records, {**memory.sensors, number: state}, tracks)
+    return Memory(own, {**memory.sensors, number: state}, tracks)
 
 
 def replace_points(

@@ -18,6 +18,8 @@ LEAST_MATCHES, STILL_SHARE = 10, 0.4
 """With no more than that number or share, it is a crowd that is seen, and nothing is learnt."""
 SHIFTS = 6.0
 """Ranges are taken to be off by this many times the median misfit of the matches."""
+NOISY_FROM = 3.0
+"""Beyond this range, in m, a misfit counts for less, as it is mostly the noise of far echoes."""
 HALF_LIFE = 4.0
 PARALLAX_AT = 4.0
 """The robot's way during a sweep counts with its angle at this range, in m."""
@@ -47,7 +49,8 @@ class Play(NamedTuple):
         misfits = np.minimum(np.abs(then - np.abs(offsets)), MATCH)
         losses = misfits.sum(axis=1)
         best = int(losses.argmin()) if losses[0] - losses.min() > LEAST_GAIN * MATCH else 0
-        matches = np.sort(misfits[best][misfits[best] < MATCH])
+        shifts = misfits[best] * np.minimum(NOISY_FROM / echoes[heard], 1)
+        matches = np.sort(shifts[misfits[best] < MATCH])
         if len(matches) <= max(LEAST_MATCHES, STILL_SHARE * np.isfinite(then[best]).sum()):
             return self
         turn, shift = abs(int(TURNS[best])), SHIFTS * float(matches[len(matches) // 2])

@@ -95,6 +95,8 @@ class Reading(NamedTuple):
     """By how much the bearings may be off, as it is not known when they were measured, in rad."""
     travel: float = 0.0
     """How far the robot went during the measurement, in m."""
+    middle: float = 0.0
+    """How long after the stamp it was half done, in s."""
     all_points: Callable[[], Array] | None = None
     """Every obstacle's echo, where `points` has only the nearest in each direction."""
 

@@ -26,6 +26,8 @@ FLICKER = 10
 RANGE = 11
 """From how far it last echoed."""
 IS_DROP = 12
+HAS_MOVED = 13
+"""1 if it echoed from a place that had been seen free."""
 
 TENTATIVE = 0.5
 UNHEEDED = -1
@@ -43,7 +45,7 @@ MOST_REMEMBERED = 4000
 
 def records_of(points: Array, kind: int) -> Array:
     """Points without a past."""
-    records = np.zeros((len(points), IS_DROP + 1))
+    records = np.zeros((len(points), HAS_MOVED + 1))
     records[:, :4], records[:, KIND] = points, kind
     return records
 

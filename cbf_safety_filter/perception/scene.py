@@ -45,6 +45,8 @@ class Scene(NamedTuple):
     movers: Array = NO_MOVERS
     movers_age: float = 0.0
     """The same for what the sensors have seen to move."""
+    bystanders: Array = NO_MOVERS
+    """Movers at rest, for the things that may be people although they were not seen to move."""
     oldest: float = 0.0
     """The age of the oldest measurement on which the next step may rest, in s; for walker_speed."""
     speed_cap: float = math.inf

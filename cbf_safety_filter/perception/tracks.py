@@ -1,5 +1,7 @@
 """Follows the blobs that move, each with a Kalman filter for a constant velocity.
 
+A blob that has just come into view may start or feed a track, but only one that has moved makes it
+count.
 kernel/tracks.c is the twin of `followed`.
 """
 
@@ -10,9 +12,10 @@ import numpy as np
 
 from ..basics.kernel import compiled
 from ..basics.vectors import Array
-from ..geometry.movers import GROWTH, movers_of
+from ..geometry.movers import GROWTH, NO_MOVERS, movers_of
 from ..geometry.transform import IDENTITY, Transform
-from .motion import BINS, ECHO
+from .motion import BINS, ECHO, MOVED, STILL
+from .viewpoint import flat
 
 X, Y, VX, VY, SPREAD, PP, PV, VV, SEEN_AT, BORN_AT, BORN_X, BORN_Y, HITS, CONFIRMED = range(14)
 """A track's columns. PP, PV and VV are the covariance of its place and its velocity on one axis."""
@@ -21,7 +24,7 @@ MOST_TRACKS = 64
 """Beyond that, the furthest are left to be points that stand still."""
 GATE = 0.6
 """A blob this near a track, in m, is part of it. That joins two legs."""
-TWINS = 0.45
+TWINS = 0.35
 ACCEL = 1.2
 FIRST_SPEED = 1.5
 NOISE = 0.14
@@ -40,6 +43,8 @@ RESTLESS = 0.1
 """The least growth of a track's disc, in m/s."""
 SETTLED = 6
 """A track settles in this many sightings. Until then it grows by its velocity's deviation."""
+SURELY, COMPANY = 10, 30.0
+"""A walker with that many sightings shows that there are people about, for that long in s."""
 
 CONSTANTS = (
     GATE,
@@ -63,6 +68,8 @@ class Tracks(NamedTuple):
 
     table: Array = np.empty((0, CONFIRMED + 1))
     time: float = -math.inf
+    company: float = -math.inf
+    """When someone was last seen to walk."""
 
     def after(self, time: float, blobs: Array, origin: complex, ranges: Array) -> 'Tracks':
         """With what one reading has found."""
@@ -75,7 +82,22 @@ class Tracks(NamedTuple):
         if len(table) > MOST_TRACKS:
             distances = np.hypot(table[:, X] - origin.real, table[:, Y] - origin.imag)
             table = table[np.sort(np.argpartition(distances, MOST_TRACKS)[:MOST_TRACKS])]
-        return Tracks(table, time)
+        walks = table[:, CONFIRMED] * (table[:, HITS] >= SURELY) * _speeds(table) > STANDING
+        return Tracks(table, time, time if walks.any() else self.company)
+
+    def walking(self) -> Array:
+        """Rows of x, y, vx and vy for those that the last reading saw walk."""
+        table = self.table
+        walks = table[:, CONFIRMED] * (table[:, SEEN_AT] == self.time) * _speeds(table) > STANDING
+        return np.ascontiguousarray(table[walks, :4])
+
+    def bystanders(self, blobs: Array) -> Array:
+        """Where people walk, any small thing that has no track may be the leg of one who stands."""
+        if not (len(blobs) and abs(self.time - self.company) < COMPANY):
+            return NO_MOVERS
+        known = self.table[self.table[:, CONFIRMED] > 0]
+        blobs = blobs[(np.abs(flat(blobs)[:, None] - flat(known)) > TWINS).all(axis=1)]
+        return movers_of(blobs, 0 * blobs, np.full(len(blobs), BODY))
 
     def movers(self, place: Transform) -> Array:
         """Those that count, at `time`. `place` is that of our frame in the world."""
@@ -98,7 +120,7 @@ def followed(
         facts = np.array([*CONSTANTS, time, elapsed, origin.real, origin.imag])
         return compiled.follow_tracks(facts, table, blobs, ranges)[0]
     tracks, groups = [_predicted(row.copy(), elapsed) for row in table], dict[int, list[Array]]()
-    for blob in blobs:
+    for blob in blobs[blobs[:, 3] != STILL]:
         places = np.reshape(tracks, (-1, CONFIRMED + 1))[:, :2]
         gaps = np.hypot(*(places - blob[:2]).T) - [_gate(track) for track in tracks]
         if gaps.min(initial=1) > 0:
@@ -115,6 +137,10 @@ def followed(
         if all(math.dist(track[:2], other[:2]) >= TWINS for other in kept):
             kept.append(track)
     return np.reshape(kept, (-1, CONFIRMED + 1))
+
+
+def _speeds(table: Array) -> Array:
+    return np.asarray(np.hypot(table[:, VX], table[:, VY]))
 
 
 def _gate(track: Array) -> float:
@@ -159,6 +185,7 @@ def _correct(track: Array, blobs: Array, time: float, origin: complex, ranges: A
         time - track[BORN_AT]
     ) >= LEAST_WAY and not _echoes(birthplace, origin, ranges, 0.1)
     is_likely = track[HITS] >= SETTLED or math.hypot(track[VX], track[VY]) <= FASTEST
+    is_likely &= (blobs[:, 3] == MOVED).any()
     if time - track[BORN_AT] >= LEAST_AGE and has_left and is_likely:
         track[CONFIRMED] = 1
 

@@ -179,7 +179,11 @@ class Sensing:
     def _show(self) -> None:
         maps = {name: each for name, each in self._maps.items() if name not in self._aside}
         scene = self.memory.scene(list(self._sources), self._aside, self.placer.place)
-        scene = scene if self._config.track_motion else scene._replace(movers=NO_MOVERS)
+        scene = (
+            scene
+            if self._config.track_motion
+            else scene._replace(movers=NO_MOVERS, bystanders=NO_MOVERS)
+        )
         self.scene, self._latest = scene._replace(maps=maps) if maps else scene, {}
         self._warnings = [
             *(

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,7 @@ from cbf_safety_filter import KERNEL, LiveObstacle, Status, VelocityFilter
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.geometry.arcs import pose_after
 from cbf_safety_filter.offline.check import explain
+from cbf_safety_filter.perception.scene import REMEMBERED
 from cbf_safety_filter.robots import make_robot
 from cbf_safety_filter.robots.wheeled import encounters
 from cbf_safety_filter.simulation.drivers import careless
@@ -124,6 +126,43 @@ def test_it_follows_a_slower_walker_at_a_steady_distance():
 def test_it_does_not_brake_for_someone_who_walks_alongside_or_away(start, velocity):
     u = meet(straight(start, 0, velocity), 5)[2]
     assert u[20:, 0].min() > 0.95
+
+
+def past_two_legs(company, **changes):
+    """The gaps to the middle of someone who has always stood there, and the speeds toward them."""
+    paths = [np.array([(-1, 4, 0.4), (99, 4, 0.4)]), *[straight(2 - 3j, 1, -1)] * company]
+    world = partial(Crowd(paths).within, room(size=9))
+    _, outcome, u = drive(world, lambda _, at: careless(at, (20, 0), 1.0), 9, **ROBOT, **changes)
+    return 4 + 0.4j - np.array(outcome.poses)[::5, :2] @ (1, 1j), u[:, 0]
+
+
+def test_among_walkers_it_leaves_room_for_the_body_of_someone_who_never_moved():
+    assert np.abs(past_two_legs(company=False)[0]).min() < 0.165 + 0.25 + 0.05
+    offsets, speeds = past_two_legs(company=True)
+    assert np.abs(offsets).min() > 0.165 + 0.25 + 0.05 and speeds[20:].min() > 0.3
+
+
+def test_without_steering_it_creeps_past_what_may_be_a_person_and_is_not_held():
+    offsets, speeds = past_two_legs(company=True, steer=False)
+    beside = np.abs(offsets - 0.35) < 0.45
+    assert beside.any() and speeds[beside] == pytest.approx(0.08, abs=0.02)
+
+
+@pytest.mark.parametrize('seed', [4, 6, 9, 14, 18, 36])
+def test_a_walker_in_an_empty_yard_leaves_no_points_that_hold_the_robot(seed):
+    scene = scenes.encounter(seed, 'LDS-01', fastest=0.5)
+    assert runs.drive(scene).arrival < 20
+
+
+def test_a_walker_does_not_take_away_the_memory_of_a_post_beside_their_way():
+    def world(now):
+        post = posts([1.5, 0.3] * (now < 1), 0.05)
+        return Crowd([straight(1.2, 2.0, 1.2j)]).within(World(post), now)
+
+    dark = replace(IDEAL, no_echo=0.0)
+    scene = drive(world, REST, 5, lidar=dark)[1].guard._supervisor.sensing.scene
+    gaps = np.hypot(*(scene.points[scene.kinds == REMEMBERED, :2] - (1.5, 0.3)).T)
+    assert gaps.min() < 0.08
 
 
 def test_a_zero_command_means_rest_even_in_someone_s_way():

@@ -80,7 +80,8 @@ class ScanSource(Sensor):
             -math.inf if self.min_height is None else self.min_height,
             math.inf if self.max_height is None else self.max_height,
         )
-        sweep = swept(ranges, layout, rules, learnt.echoed, timing.possible_times(duration), at)
+        times = timing.possible_times(duration)
+        sweep = swept(ranges, layout, rules, learnt.echoed, times, at)
 
         sway = travel = 0.0
         if sweep.motion is not None:
@@ -112,6 +113,7 @@ class ScanSource(Sensor):
             copies=sweep.copies,
             sway=sway,
             travel=travel,
+            middle=min((times.item(0) + times.item(1)) / 2, at.age),
         )
 
     def _unmasked(self, scan: Scan) -> Array:

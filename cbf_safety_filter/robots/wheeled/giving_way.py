@@ -13,6 +13,7 @@ from ...basics.vectors import Array, Vector
 from ...config import Config
 from ...geometry.footprint import Footprint
 from ...geometry.movers import RADIUS
+from .encounters import Encounters
 from .limits import Limits
 from .motion import WheeledMotion
 from .surroundings import Near
@@ -20,7 +21,7 @@ from .surroundings import Near
 HORIZON = 3.5
 """Meetings further off than this, in s, are not yet heeded."""
 COMFORT = 0.3
-IN_FRONT = 0.4
+IN_FRONT = 0.3
 """The room to keep beyond the margin, in m, and how much more to pass in front of someone."""
 AIM = 1.0
 """A command is taken to aim where it would head after this long, in s."""
@@ -42,38 +43,67 @@ LANE_GAP = 0.4
 ASIDE = 1.2
 """A way aside must be free for this long, in s."""
 MOST_HEEDED = 12
+CREEP = 0.08
+"""A bystander is brushed past no faster than this, in m/s. It may be a post, so it stops nobody."""
+LOOK_AHEAD = 2.0
+"""Who stands in the way is heeded from this distance in m, plus a second's way."""
+
+Walkers = tuple[Array, Array, Array]
+"""Places, velocities, and the room that each needs."""
 
 
 class GivingWay:
     """It remembers its last choice, so as to keep to it."""
 
-    def __init__(self, config: Config, body: Footprint, limits: Limits) -> None:
-        self._config, self._body, self._limits = config, body, limits
+    def __init__(self, config: Config, body: Footprint, limits: Limits, check: Encounters) -> None:
+        self._config, self._body, self._limits, self._check = config, body, limits, check
         self._offsets = OFFSETS if config.steer else OFFSETS[:1]
         self._choices = np.outer(np.exp(1j * self._offsets), SHARES)
         self._costs = np.abs(self._choices - 1) + TO_THE_LEFT * (self._offsets > 0)[:, None]
         self.choice = 1 + 0j
         """What the command's velocity is multiplied by."""
+        self.acts = False
+        """Whether its last advice was not the command."""
+
+    def reset(self) -> None:
+        """Forget the last choice."""
+        self.choice, self.acts = 1, False
 
     def advise(self, command: Vector, motion: WheeledMotion, near: Near) -> Vector:
         """The command itself, which is within the limits, or another."""
-        velocity, last, movers = complex(command[0], command[1]), motion.velocity, near.movers
+        velocity, last = complex(command[0], command[1]), motion.velocity
+        movers = np.concatenate([near.movers, near.bystanders])
         if abs(velocity) < 1e-3:
-            self.choice = 1
+            self.reset()
             return command
         bend = min(max(AIM * command[2], -1.6), 1.6) * (not self._limits.sideways)
         aim, (places, velocities) = velocity * cmath.exp(1j * bend), movers.view(complex).T[:2]
         room = self._body.reach + self._config.safety_margin + movers[:, RADIUS]
         share, led = self._following(aim, places, velocities, room)
-        best, others = 1 + 0j, (places[~led], velocities[~led], room[~led])
-        if self._intrusions(np.array([share * aim]), last, *others)[0]:
-            best = self._best(share * aim, motion, others, near)
+        stands = np.abs(velocities) < NOISE / 2
+        best, walks = 1 + 0j, ~(led | stands)
+        others = places[walks], velocities[walks], room[walks]
+        detours = self._detours(aim, places[stands], room[stands] + COMFORT / 2)
+        if detours[0] or self._intrusions(np.array([share * aim]), last, *others)[0]:
+            best = self._best(share * aim, motion, others, detours, near)
         best *= share
         self.choice += (best - self.choice) * min(motion.elapsed / SMOOTHING, 1.0)
         if best == 1 and abs(self.choice - 1) < 0.02:
             self.choice = 1
-            return command
-        return self._as_twist(command, bend)
+        twist = command if self.choice == 1 else self._as_twist(command, bend)
+        twist = self._past(near.bystanders, twist) if len(near.bystanders) else twist
+        self.acts = twist is not command
+        return twist
+
+    def _past(self, bystanders: Array, twist: Vector) -> Vector:
+        """Slowed to a speed from which it could stop short of them, or to a creep."""
+        speed = math.hypot(twist[0], twist[1])
+        if speed <= CREEP or self._check.clearances(np.array([twist]), bystanders)[0] > 0:
+            return twist
+        shares = np.linspace(1, CREEP / speed, 12)
+        clear = self._check.clearances(np.outer(shares, twist), bystanders) > 0
+        share = float(shares[clear.argmax() if clear.any() else -1])
+        return share * twist[0], share * twist[1], twist[2]
 
     def _as_twist(self, command: Vector, bend: float) -> Vector:
         share, offset = abs(self.choice), cmath.phase(self.choice)
@@ -125,8 +155,15 @@ class GivingWay:
         urgency = np.maximum(1 - times / HORIZON, 0) * ((times > 0) & (speeds > NOISE))
         return np.asarray((np.maximum(wanted - distances, 0) * urgency).sum(axis=1))
 
+    def _detours(self, aim: complex, places: Array, room: Array) -> Array:
+        """For each direction, the room missing beside those who stand. Waiting is no use."""
+        seen = places * (np.exp(-1j * self._offsets) * abs(aim) / aim)[:, None]
+        missing = np.maximum(np.minimum(room, np.abs(places)) - np.abs(seen.imag), 0)
+        urgency = np.maximum(1 - seen.real / (LOOK_AHEAD + abs(aim)), 0) * (seen.real > 0)
+        return np.asarray((missing * urgency).max(axis=1, initial=0))
+
     def _best(
-        self, aim: complex, motion: WheeledMotion, others: tuple[Array, Array, Array], near: Near
+        self, aim: complex, motion: WheeledMotion, others: Walkers, detours: Array, near: Near
     ) -> complex:
         if len(others[0]) > MOST_HEEDED:
             soon = np.abs(others[0] + 0.8 * (others[1] - aim)).argpartition(MOST_HEEDED)[
@@ -140,6 +177,7 @@ class GivingWay:
         costs += INTRUSION * self._intrusions(
             (aim * choices).ravel(), motion.velocity, *others
         ).reshape(costs.shape)
+        costs += INTRUSION * detours[:, None]
         if costs.argmin() >= len(SHARES):
             free = self._free_ways(aim, near, motion.pose)
             costs[1:] += INTRUSION * np.maximum(ASIDE * abs(aim) * SHARES - free[1:, None], 0)

@@ -79,7 +79,7 @@ class WheeledRobot(Robot):
         shapes = self.obstacles if config.obstacles else None
         self._surroundings = Surroundings(shapes, self.body, self.horizon)
         self.encounters = Encounters(self.body, self.limits, config.safety_margin)
-        self._giving_way = GivingWay(config, self.body, self.limits)
+        self._giving_way = GivingWay(config, self.body, self.limits, self.encounters)
         self.walkers = Walkers(config, self.limits, self._arm)
         self._room, self._was_held, self._lacks_room = self.margin.whole, False, False
         self._places: Array = np.empty((0, 2))
@@ -100,7 +100,7 @@ class WheeledRobot(Robot):
             answer = self._clear_of_movers(answer, wish, scene, near, caps)
         result, self._places, self._room = answer
         self._was_held = self.margin.can_shrink and self.layout.obstacle_acts(result.multipliers)
-        if result.status is Status.NOMINAL and self._giving_way.choice != 1:
+        if result.status is Status.NOMINAL and self._giving_way.acts:
             result.status = Status.GIVING_WAY
         if motion.following.overtaken and self._is_blocked(motion.measured, scene, near):
             result.u[:], result.status = self.plain_brake(), Status.CUT_BACK
@@ -167,12 +167,11 @@ class WheeledRobot(Robot):
     def _mannered(self, nominal: Vector, scene: Scene, near: Near, caps: Caps) -> Vector:
         """The command, after giving way, and slowed along its arc to where it can stop in time."""
         motion, giving_way = self.motion, self._giving_way
-        if not (
-            nominal[2] or len(near.movers) or giving_way.choice != 1 or self.config.walker_speed
-        ):
+        has_company = len(near.movers) or len(near.bystanders) or giving_way.acts
+        if not (nominal[2] or has_company or self.config.walker_speed):
             return nominal
         wish = self.limits.clamped(nominal, caps.speed)
-        if len(near.movers) or giving_way.choice != 1:
+        if has_company:
             advice = giving_way.advise(wish, motion, near)
             if advice is not wish:
                 nominal = wish = self.limits.clamped(advice, caps.speed)
@@ -254,7 +253,8 @@ class WheeledRobot(Robot):
     def _imposed(self, twist: Vector, scene: Scene, last: Vector) -> StepResult:
         near = self._surroundings.near(scene, self.motion)
         result, self._places, _ = self._solve(twist, scene, near, last=last)
-        result.u[:], self._giving_way.choice, self._lacks_room = twist, 1, False
+        result.u[:], self._lacks_room = twist, False
+        self._giving_way.reset()
         return result
 
     def _gain(self) -> float:

@@ -25,6 +25,7 @@ class Near(NamedTuple):
     """In the robot's frame, when the step takes effect."""
     overlap: float = math.inf
     """The clearance from the shapes that the robot overlaps."""
+    bystanders: Array = NO_MOVERS
 
 
 class Surroundings:
@@ -44,13 +45,10 @@ class Surroundings:
         """For the robot's present pose."""
         if scene.heeds_nothing:
             return Near()
-        movers = (
-            seen_from(scene.movers, motion.pose, scene.movers_age)
-            if len(scene.movers)
-            else NO_MOVERS
-        )
+        movers = seen_from(scene.movers, motion.pose, scene.movers_age)
+        bystanders = seen_from(scene.bystanders, motion.pose, 0.0)
         if not (scene.maps or self._shapes or len(scene.live)):
-            return Near((scene.points,), movers)
+            return Near((scene.points,), movers, math.inf, bystanders)
         fixed, overlap = self._maps.points(scene, motion.pose, self._horizon), math.inf
         if self._shapes:
             points = self._shapes.near(motion.pose, self._horizon)
@@ -69,4 +67,4 @@ class Surroundings:
             reported = movers_of(live['origin'], live['velocity'], live['radius'])
             reported = seen_from(reported[reported[:, GROWTH] > 0], motion.pose, scene.live_age)
             movers = np.concatenate([movers, reported])
-        return Near((scene.points, *fixed), movers, overlap)
+        return Near((scene.points, *fixed), movers, overlap, bystanders)
