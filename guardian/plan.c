@@ -4,7 +4,9 @@
 
 #define AT_REST 1e-4 /* in m/s and rad/s */
 
-static double norm(const double v[3]) { return sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
+static double dot(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+static double norm(const double v[3]) { return sqrt(dot(v, v)); }
 
 static void cross(const double a[3], const double b[3], double out[3])
 {
@@ -30,13 +32,35 @@ static void turn_back(const double q[4], double v[3])
 }
 
 /* Carries a rate through the hold, and brakes it straight, fading so as never to reverse it. */
-static void brake_rate(double rate[3], double acting[3], const double push[3], double held, double fade, double limit)
+static void brake_rate(double rate[3], double acting[3], const double push[3], double held, double fade)
 {
     for (int i = 0; i < 3; i++) rate[i] += held * (acting[i] + push[i]);
     double gain = norm(rate) > AT_REST ? 1 / fade : 0;
     for (int i = 0; i < 3; i++) acting[i] = -gain * rate[i] - push[i];
-    double share = fmin(limit / fmax(norm(acting), 1e-300), 1);
-    for (int i = 0; i < 3; i++) acting[i] *= share;
+}
+
+static void shorten(double v[3], double length, double limit)
+{
+    for (int i = 0; length > limit && i < 3; i++) v[i] *= limit / length;
+}
+
+/* The length of the level acceleration that takes the same share of its limit. */
+static double weighted(const cbf_plan *plan, const double v[3])
+{
+    double level[3], rise = dot(v, plan->upward);
+    cross(v, plan->upward, level);
+    return hypot(norm(level), rise / plan->vertical_shares[rise < 0]);
+}
+
+/* The command that brings the planned acceleration about. */
+static cbf_command command_for(const cbf_plan *plan, int moves)
+{
+    const double *u = plan->acting.linear, *times = plan->response_times;
+    cbf_command out = times[0] ? plan->motion : plan->acting;
+    if (times[0] && !moves) return (cbf_command){0};
+    double lift = plan->gravity + (times[1] - times[0]) * dot(u, plan->upward);
+    for (int i = 0; i < 3; i++) out.linear[i] += times[0] * u[i] + lift * plan->upward[i];
+    return out;
 }
 
 int cbf_brake(cbf_plan *plan, double turn[4], double held, double period, cbf_command *out, cbf_command *plain)
@@ -53,11 +77,14 @@ int cbf_brake(cbf_plan *plan, double turn[4], double held, double period, cbf_co
     double turned[3];
     for (int i = 0; i < 3; i++) turned[i] = plan->turns_along * held * (motion->angular[i] + held * acting->angular[i] / 2);
     spin(turn, turned);
-    brake_rate(motion->linear, acting->linear, plan->push, held, fade, plan->limits[0]);
-    brake_rate(motion->angular, acting->angular, none, held, fade, plan->limits[1]);
-    *out = *plain = *acting;
+    brake_rate(motion->linear, acting->linear, plan->push, held, fade);
+    brake_rate(motion->angular, acting->angular, none, held, fade);
+    shorten(acting->linear, weighted(plan, acting->linear), plan->limits[0]);
+    shorten(acting->angular, norm(acting->angular), plan->limits[1]);
+    plan->stopping_time -= held; /* against a push that is too strong, this ends it */
+    int moves = plan->stopping_time > 0 && fmax(norm(motion->linear), norm(motion->angular)) > AT_REST;
+    *out = *plain = command_for(plan, moves);
     turn_back(turn, out->linear);
     turn_back(turn, out->angular);
-    plan->stopping_time -= held; /* against a push that is too strong, this ends it */
-    return plan->stopping_time > 0 && fmax(norm(motion->linear), norm(motion->angular)) > AT_REST;
+    return moves;
 }

@@ -9,6 +9,7 @@ typedef struct {
 typedef struct {
     cbf_command motion, acting;
     double push[3], stopping_time, limits[2], turns_along;
+    double upward[3], vertical_shares[2], gravity, response_times[2];
 } cbf_plan;
 
 /* The command that follows one which was held that long. `plain` gets the same without the body's

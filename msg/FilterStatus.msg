@@ -1,6 +1,7 @@
 # How one safe command came about. It has the same stamp as that command.
 # Vectors are in header.frame_id, the world frame, whatever the frame of the command.
 # For a wheeled robot, position is (x, y, yaw), and the other vectors are twists (vx, vy, wz).
+# For a multirotor, nominal and safe are velocities, and the rows are those of accelerations.
 
 uint8 NOMINAL=0          # no row violated; the command passes unchanged
 uint8 CERTIFIED=1        # the violated-set correction passed the certificate

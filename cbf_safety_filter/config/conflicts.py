@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterator
 
 from ..basics.fields import FieldError, TopicName, suggestion
-from .parameters import ACCELERATING_ONLY, GROUPS, PARAMETERS, VERTICAL_LIMITS, WHEELED_ONLY, Config
+from .parameters import GRAVITY, GROUPS, ONLY_FOR, PARAMETERS, VERTICAL_LIMITS, Config
 from .zones import ActingZone
 
 MOST_PUSH = 0.75
@@ -39,12 +39,19 @@ def conflicts(config: Config, given: Container[str]) -> Iterator[Conflict]:
 
 
 def _model(config: Config) -> Iterator[Conflict]:
-    for name in ACCELERATING_ONLY if config.is_wheeled else WHEELED_ONLY:
+    for name in (
+        n for models, names in ONLY_FOR.items() if config.model not in models for n in names
+    ):
         if getattr(config, name) != PARAMETERS[name].default:
             yield name, f"does not apply to 'model: {config.model}'. Remove it, or set the model"
     for name in ('max_speed', 'max_accel', 'max_turn_rate', 'max_turn_accel') * config.is_wheeled:
         if getattr(config, name) is None:
             yield name, 'is missing. A wheeled robot needs it: give what the base can always do'
+    if config.model == 'multirotor' and not config.response_time:
+        problem = "is missing. Give the time constant of the autopilot's velocity loop, in s"
+        yield 'response_time', f'{problem}; cbf-filter replay measures it'
+    if config.model == 'multirotor' and config.dimension == 2:
+        yield 'dimension', 'is 3 for a multirotor. Remove it'
     if config.max_sideways_speed is not None and config.model == 'differential':
         yield 'max_sideways_speed', "is for 'model: omnidirectional'"
     if config.min_turning_radius and config.model == 'omnidirectional':
@@ -57,6 +64,11 @@ def _vertical(config: Config) -> Iterator[Conflict]:
             yield name, "needs 'dimension: 3'"
         if getattr(config, name) and not getattr(config, level):
             yield name, f'needs {level} too, for level flight'
+    if config.command_includes_gravity and config.dimension == 2:
+        yield 'command_includes_gravity', "needs 'dimension: 3'"
+    if config.command_includes_gravity and config.vertical('max_accel_down') >= GRAVITY:
+        problem = f'must be below {GRAVITY} with command_includes_gravity, or the thrust may vanish'
+        yield 'max_accel_down', f'{problem}. Set it, and max_accel'
 
 
 def _timeouts(config: Config, given: Container[str]) -> Iterator[Conflict]:

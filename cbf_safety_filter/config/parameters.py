@@ -20,7 +20,7 @@ class Config:
     model: str = key(
         Choice(
             'The kind of robot: the first takes accelerations, and the others velocities.',
-            ('double_integrator', 'differential', 'omnidirectional'),
+            ('double_integrator', 'differential', 'omnidirectional', 'multirotor'),
             live=False,
         ),
         'double_integrator',
@@ -81,6 +81,12 @@ class Config:
     max_accel_down: float | None = key(
         Number('In 3-D, net of gravity, in m/s^2; by default max_accel.', 1e-3, 1e4), None
     )
+    response_time: float | None = key(
+        Number("The time constant of a multirotor's velocity loop, in s.", 0.01, 10), None
+    )
+    vertical_response_time: float | None = key(
+        Number('The same up and down, in s; by default response_time.', 0.01, 10), None
+    )
     max_reverse_speed: float | None = key(
         Number("A wheeled robot's top speed backward, in m/s; by default max_speed.", 0, 1e4), None
     )
@@ -91,7 +97,7 @@ class Config:
         Number("A wheeled robot's braking, in m/s^2; by default max_accel.", 1e-3, 1e4), None
     )
     max_turn_rate: float | None = key(
-        Number("Limit on a wheeled robot's turn rate, in rad/s.", 1e-3, 1e4), None
+        Number("Limit on a wheeled robot's or a multirotor's turn rate, in rad/s.", 1e-3, 1e4), None
     )
     max_turn_accel: float | None = key(
         Number('Limit on the angular acceleration, in rad/s^2.', 1e-3, 1e4), None
@@ -136,6 +142,10 @@ class Config:
     command_frame: str = key(
         Choice('Frame of commands that name none.', ('world', 'body')), 'world'
     )
+    command_includes_gravity: bool = key(
+        Flag('Accelerations come in and go out as thrust over mass.', live=False), False
+    )
+    keep_streaming: bool = key(Flag("Go on holding at rest; a multirotor's default."), False)
     stamped: bool = key(
         Flag('Commands are AccelStamped or TwistStamped; if false, Accel or Twist.', live=False),
         True,
@@ -167,8 +177,18 @@ class Config:
 
     @property
     def is_wheeled(self) -> bool:
-        """Whether the robot takes velocities."""
+        """Whether the robot drives along arcs."""
+        return self.model in WHEELED
+
+    @property
+    def takes_velocities(self) -> bool:
+        """Whether a zero command stops the robot."""
         return self.model != 'double_integrator'
+
+    @property
+    def tilts(self) -> bool:
+        """Whether the robot is known to be a drone."""
+        return self.model == 'multirotor' or self.command_includes_gravity
 
     @cached_property
     def has_sensors(self) -> bool:
@@ -249,21 +269,26 @@ VITAL = (
     *('model', 'robot_radius', 'footprint', 'footprint_topic', 'safety_margin', 'crawl_margin'),
     *('max_speed', 'max_reverse_speed', 'max_sideways_speed', 'max_accel', 'max_decel'),
     *VERTICAL_LIMITS,
-    *('max_turn_rate', 'max_turn_accel', 'delay', 'control_period'),
+    *('max_turn_rate', 'max_turn_accel', 'response_time', 'vertical_response_time'),
+    *('delay', 'control_period'),
 )
-WHEELED_ONLY = (
-    'footprint',
-    'footprint_topic',
-    'crawl_margin',
-    'max_reverse_speed',
-    'max_sideways_speed',
-    'max_decel',
-    'max_turn_rate',
-    'min_turning_radius',
-    'steer',
-    'walker_speed',
-)
-ACCELERATING_ONLY = 'dimension', 'barrier', 'max_push', 'observer', *VERTICAL_LIMITS
+WHEELED = 'differential', 'omnidirectional'
+ONLY_FOR = {
+    WHEELED: (
+        *('footprint', 'footprint_topic', 'crawl_margin', 'max_reverse_speed'),
+        *('max_sideways_speed', 'max_decel', 'min_turning_radius', 'steer', 'walker_speed'),
+    ),
+    (*WHEELED, 'multirotor'): ('max_turn_rate',),
+    ('double_integrator', 'multirotor'): (
+        *('dimension', 'barrier', 'max_push', 'observer'),
+        *VERTICAL_LIMITS,
+    ),
+    ('double_integrator',): ('command_includes_gravity',),
+    ('multirotor',): ('response_time', 'vertical_response_time'),
+}
+"""Models, and the parameters that no other has."""
+MODEL_DEFAULTS = {'multirotor': {'dimension': 3, 'keep_streaming': True}}
+GRAVITY = 9.81
 
 
 class Group(NamedTuple):

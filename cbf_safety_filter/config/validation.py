@@ -9,7 +9,7 @@ from ..basics.fields import COMMA_HINT, Field, FieldError, suggestion
 from ..world.shapes import Shape
 from .conflicts import conflicts
 from .foreign import STRAY_KEYS, describes_an_entry, intended, is_foreign
-from .parameters import GROUPS, PARAMETERS, ROS_PARAMETERS, Config, declared
+from .parameters import GROUPS, MODEL_DEFAULTS, PARAMETERS, ROS_PARAMETERS, Config, declared
 from .sections import Given, Values
 
 MOST_ROWS = 100_000
@@ -39,6 +39,7 @@ def validate(values: Values, source: str) -> Config:
             if name in PARAMETERS:
                 settings[name] = value
 
+    settings = {**MODEL_DEFAULTS.get(settings.get('model', ''), {}), **settings}
     bare, shapes = Config(**settings), entries['obstacles']
     obstacles, rows = {}, 0
     for name in sorted(shapes):

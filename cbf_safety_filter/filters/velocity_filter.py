@@ -21,7 +21,7 @@ class VelocityFilter(PeriodicFilter):
         if not config.is_wheeled:
             raise ConfigError(
                 "model: VelocityFilter needs 'differential' or 'omnidirectional'. "
-                'SafetyFilter is for a robot that takes accelerations'
+                'SafetyFilter is for accelerations, and for a multirotor'
             )
         super().__init__(config)
         assert isinstance(self._robot, WheeledRobot)

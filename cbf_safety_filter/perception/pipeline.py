@@ -3,6 +3,7 @@
 placing.py     where the sensor and the robot were            -> Viewpoint
 sources/       what the message shows, by way of              -> Reading
                timing.py, ground.py and shadows.py
+view.py        in 3-D, how far each direction is shown
 health.py      whether the sensor is blank or frozen
 evidence.py    what is remembered, and what is cleared        -> Memory
 tracking.py    what has moved, and where it is going          -> Tracks
@@ -28,6 +29,7 @@ from .sectors import marked, sectors_of, widened
 from .sources import Sensor, Source
 from .sources.base import LIGHT
 from .tracking import moved, without_trails
+from .view import sight_after
 from .viewpoint import Viewpoint, flat
 
 LONGEST_STEP = 0.25
@@ -43,7 +45,11 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     reading = sensor.read(message, at, state.learnt)
     own = worth_keeping(memory.records, number, at)
 
-    sight, repeats = state.sight.after(reading, at, own), state.repeats.after(reading, at)
+    is_level = sensor.is_flat or at.rig.dimension == 2
+    sight = (
+        state.sight.after(reading, at, own) if is_level else sight_after(state.sight, reading, at)
+    )
+    repeats = state.repeats.after(reading, at)
     if sight.is_blank or repeats.is_frozen:
         return memory.having(number, state._replace(sight=sight, repeats=repeats), memory.records)
 
@@ -54,7 +60,7 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     kept = state.glances, state.play
     state = SensorState(*view, openings, sight, repeats, reading.all_points, *kept, oldest)
 
-    tracks, is_level = memory.tracks, sensor.is_flat or at.rig.dimension == 2
+    tracks = memory.tracks
     if at.rig.tracks and sensor.family == LIGHT and sensor.enabled and is_level:
         state, found = moved(state, reading, sensor.is_flat, at)
         tracks = tracks.after(

@@ -23,6 +23,15 @@ Reaches = Mapping[str, Array]
 """For each sensor and sector, a distance beyond the footprint, in m; zero if it has none there."""
 
 
+class Seen(NamedTuple):
+    """What a 3-D sensor has shown."""
+
+    reach: Array
+    """How far beyond the body, in m, along each of `directions.WAYS` in the world."""
+    sharp: float
+    """The range within which a branch cannot slip between its rays."""
+
+
 class Scene(NamedTuple):
     """It never changes, so the next can be worked out while the robot drives on this one."""
 
@@ -54,6 +63,8 @@ class Scene(NamedTuple):
     """These two hold while obstacles are set aside."""
     turn_cap: float = math.inf
     """That of a zone, in rad/s."""
+    views: Mapping[str, Seen] = MappingProxyType({})
+    """In 3-D, these take the place of the clouds' `reach`."""
 
     def remembered_at(self, places: Array) -> set[int]:
         """The sources that only remember a point at any of these (x, y), with none seen nearby."""

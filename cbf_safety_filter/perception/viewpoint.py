@@ -40,6 +40,22 @@ class Path(NamedTuple):
         return np.interp(times, self.times, self.places), turns
 
 
+class Flight(NamedTuple):
+    """The same in space."""
+
+    times: Array
+    motions: Array
+    """Rows of a shift, and of a turn as its axis times its angle."""
+
+    def placed(self, points: Array, times: Array) -> Array:
+        """Points in the robot's frame at those times, in that frame."""
+        motions = np.column_stack([np.interp(times, self.times, each) for each in self.motions.T])
+        shifts, turns = motions[:, :3], motions[:, 3:]
+        squares, once = (turns**2).sum(axis=1, keepdims=True), np.cross(turns, points)
+        twice = np.cross(turns, once)  # Rodrigues' formula, to the fourth order
+        return np.asarray(points + shifts + (1 - squares / 6) * once + (0.5 - squares / 24) * twice)
+
+
 class Viewpoint(NamedTuple):
     """The world here is the odometry's frame, with its jumps taken out."""
 
@@ -59,6 +75,8 @@ class Viewpoint(NamedTuple):
     """Whether `mount` is known, and not only a guess."""
     ignored: tuple[Region, ...] = ()
     """Where in the world this sensor's echoes are no obstacles."""
+    flight: Flight | None = None
+    """In 3-D, a cloud has this in place of `path`."""
 
     @property
     def sensor(self) -> Vector:

@@ -50,6 +50,12 @@ class WayToRest(NamedTuple):
     """If they are accelerations: the command, what adds to it, and the limits of its two parts."""
     turns_along: bool = False
     """Whether their frame is the body's."""
+    upward: Vector = (0.0, 0.0, 1.0)
+    vertical_shares: tuple[float, float] = 1.0, 1.0
+    """Which way is up in it, and the linear limit up and down as shares of the level one."""
+    gravity: float = 0.0
+    response_times: tuple[float, float] = 0.0, 0.0
+    """They go out with this added, or as the setpoints of a level and a vertical velocity loop."""
 
 
 class Stroke(NamedTuple):
@@ -173,6 +179,7 @@ class Robot(ABC):
     """Whether a zero command means standing still, so that there is no need to watch it."""
 
     zero: Vector
+    """The command that asks for nothing; a hover, if commands include gravity."""
     braking: float
     """The deceleration that its rows count on, in m/s^2."""
     obstacles: Obstacles

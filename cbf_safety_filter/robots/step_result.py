@@ -80,7 +80,9 @@ def folded(result: StepResult, rows: slice, slots: int) -> Array:
     The run must come before the limits. Returns which of its rows are shown.
     """
     keys = result.barriers[rows] - FAR * (result.multipliers[rows] > 0)
-    shown = np.argsort(keys, kind='stable')[:slots]
+    last = np.partition(keys, slots)[slots] if len(keys) > 32 * slots else np.inf
+    few = np.flatnonzero(~(keys > last))  # sorting a whole cloud would outlast the step
+    shown = few[np.argsort(keys[few], kind='stable')[:slots]]
     for name in 'multipliers', 'residuals', 'candidate_multipliers', 'barriers':
         values, kept = getattr(result, name), np.full(slots, FAR if name == 'barriers' else 0.0)
         kept[: len(shown)] = values[rows][shown]

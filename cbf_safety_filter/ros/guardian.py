@@ -28,7 +28,7 @@ QUIET = 1.6
 STARTING = 10.0
 """It is given this long to start, and a predecessor's to finish, in s."""
 
-_PLAN, _HEAD, _SENT = struct.Struct('23d'), struct.Struct('2d'), struct.Struct('7d')
+_PLAN, _HEAD, _SENT = struct.Struct('31d'), struct.Struct('2d'), struct.Struct('7d')
 _LONGEST_ANSWER = 1 << 17
 
 
@@ -95,7 +95,8 @@ class Guardian:
         steady, self._period = time.monotonic(), period
         head = now, steady, period, self._is_stamped
         rest = way.stopping_time, *way.limits, way.turns_along
-        self._send(_PLAN.pack(*head, *way.motion, *way.acting, *way.push, *rest) + message)
+        lift = *way.upward, *way.vertical_shares, way.gravity, *way.response_times
+        self._send(_PLAN.pack(*head, *way.motion, *way.acting, *way.push, *rest, *lift) + message)
         is_in_time = time.monotonic() < self._quiet_until
         self._quiet_until = steady + QUIET * period if is_in_time else steady
 

@@ -12,7 +12,7 @@ from rclpy.parameter import Parameter
 from ..basics.errors import ConfigError
 from ..basics.fields import Choice, FieldError, Flag, Names, Number, Numbers, TopicName
 from ..config.document import parse
-from ..config.parameters import PARAMETERS, ROS_PARAMETERS, kind_of
+from ..config.parameters import MODEL_DEFAULTS, PARAMETERS, ROS_PARAMETERS, kind_of
 from ..config.sections import Values
 
 
@@ -39,7 +39,8 @@ def shown(values: Values) -> dict[str, Any]:
         if kind := kind_of(name) or ROS_PARAMETERS.get(name):
             with suppress(FieldError):
                 visible[name] = None if given.value is None else kind.parse(given.value)
-    return visible
+    defaults = MODEL_DEFAULTS.get(visible['model'], {})
+    return visible | {name: value for name, value in defaults.items() if name not in values}
 
 
 def difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Any]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..basics.vectors import Array, Vector
+from ..basics.vectors import Array, Vector, shortened
 
 GOAL = (10.0, 0.0)
 KP, KI, KD = 0.8, 0.03, 1.7
@@ -31,3 +31,12 @@ def careless(pose: Vector, goal: Vector, speed: float) -> tuple[float, float, fl
     bearing = math.atan2(goal[1] - pose[1], goal[0] - pose[0]) - pose[2]
     turn = math.atan2(math.sin(bearing), math.cos(bearing))
     return (min(speed, 1.5 * distance), 0.0, turn) if distance > 0.05 else (0.0, 0.0, 0.0)
+
+
+def careless_pilot(
+    position: Vector, yaw: float, goal: Vector, speed: float
+) -> tuple[list[float], float]:
+    """The same in the air: a velocity in the world frame, and the yaw rate that faces the goal."""
+    way = [end - start for end, start in zip(goal, position, strict=True)]
+    turn = math.remainder(math.atan2(way[1], way[0]) - yaw, math.tau)
+    return shortened(way, speed), 2 * turn * (math.hypot(*way[:2]) > 0.5)

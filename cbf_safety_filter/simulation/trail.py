@@ -1,6 +1,7 @@
 """Where a simulated robot has been, for sensors that take time."""
 
 from collections import deque
+from typing import Any
 
 import numpy as np
 
@@ -29,21 +30,15 @@ class Trail:
 
     def rays(self, mount: Vector, ways: Array, times: Array | None) -> tuple[Array, Array]:
         """The origins and unit vectors in the world of a sensor's rays; by default, now."""
-        _, x, y, z, roll, pitch, yaw = self._poses[-1]
-        sensor = Transform.from_angles((0, 0, 0, roll, pitch, 0)).after(
-            Transform.from_angles(mount)
-        )
+        pose: list[Any] = list(self._poses[-1][1:])
         if times is not None:
-            table = np.array(self._poses).T
-            x, y, z, yaw = (np.interp(times, table[0], table[i]) for i in (1, 2, 3, 6))
-        turns, ways = np.exp(1j * np.asarray(yaw)), ways @ sensor.axes()
-        starts = x + 1j * np.asarray(y) + turns * complex(*sensor.translation[:2])
-        level = turns * (ways[:, 0] + 1j * ways[:, 1])
-        origins = np.empty_like(ways)
-        origins[:, 0], origins[:, 1], origins[:, 2] = (
-            starts.real,
-            starts.imag,
-            z + sensor.translation[2],
-        )
-        ways[:, 0], ways[:, 1] = level.real, level.imag
-        return origins, ways
+            known, *columns = np.array(self._poses).T
+            pose = [np.interp(times, known, each) if np.ptp(each) else each[0] for each in columns]
+        sensor = Transform.from_angles(mount)
+        origins, ways = np.tile(np.array(mount[:3], float), (len(ways), 1)), ways @ sensor.axes()
+        for (i, j), angle in zip(((1, 2), (2, 0), (0, 1)), pose[3:], strict=True):
+            turn = np.exp(1j * angle)
+            for vectors in (origins, ways) if np.any(angle) else ():
+                turned = turn * (vectors[:, i] + 1j * vectors[:, j])
+                vectors[:, i], vectors[:, j] = turned.real, turned.imag
+        return origins + np.column_stack(np.broadcast_arrays(*pose[:3])), ways

@@ -73,7 +73,7 @@ class World(NamedTuple):
     def cast(self, origins: Array, ways: Array) -> tuple[Array, Array]:
         """How far each unit vector runs from its origin, and the chance that it echoes there."""
         ranges, chances = self._to_ground(origins, ways), np.ones(len(ways))
-        rays = _Rays(origins, ways)
+        rays = Rays(origins, ways)
         if len(self.walls):
             np.minimum.at(ranges, *rays.to_walls(self.walls))
         if len(self.posts):
@@ -104,7 +104,7 @@ def _crossing(starts: Array, edges: Any, ways: Array) -> Array:
     return np.where((distances > 0) & (np.abs(shares - 0.5) <= 0.5 + 1e-9), distances, np.inf)
 
 
-class _Rays:
+class Rays:
     """Each obstacle is tried only on the rays whose bearing lets them meet it."""
 
     def __init__(self, origins: Array, ways: Array) -> None:
@@ -118,7 +118,7 @@ class _Rays:
 
     def to_posts(self, all_posts: Array) -> tuple[Array, Array, Array]:
         """For each meeting: the ray, the distance and the post."""
-        each, which = self._pairs(all_posts['center'], all_posts['radius'])
+        each, which = self.pairs(all_posts['center'], all_posts['radius'])
         levels, rises = np.abs(self._ways)[each] + 1e-12, self._rises[each]
         offsets = (
             (all_posts['center'][which] - self._starts[each]) * self._ways[each].conj() / levels
@@ -136,13 +136,14 @@ class _Rays:
     def to_walls(self, walls: Array) -> tuple[Array, Array]:
         """For each meeting: the ray and the distance."""
         edges = walls[:, 1] - walls[:, 0]
-        each, which = self._pairs(walls.mean(axis=1), np.abs(edges) / 2)
+        each, which = self.pairs(walls.mean(axis=1), np.abs(edges) / 2)
         distances = _crossing(walls[which, 0] - self._starts[each], edges[which], self._ways[each])
         each, distances = each[distances < np.inf], distances[distances < np.inf]
         met = self._heights[each] + distances * self._rises[each] <= TALL
         return each[met], distances[met]
 
-    def _pairs(self, centers: Array, radii: Array) -> tuple[Array, Array]:
+    def pairs(self, centers: Array, radii: Array) -> tuple[Array, Array]:
+        """The numbers of the rays that may cross each circle, and those of the circles."""
         offsets = centers - self._middle
         sines = (radii + self._spread) / (np.abs(offsets) + 1e-12)
         half = np.where(sines < 1, np.arcsin(np.minimum(sines, 1)), math.pi)

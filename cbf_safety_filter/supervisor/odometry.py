@@ -1,5 +1,7 @@
 """From odometry messages to measurements in the world frame."""
 
+import math
+
 from ..basics.messages import Odometry
 from ..basics.vectors import usable
 from ..config import Config
@@ -8,6 +10,9 @@ from ..geometry.rotation import normalised, rotated
 from ..geometry.transform import IDENTITY, Transform
 from .frames import Frames
 from .pose_watch import PoseWatch
+
+FOLLOWS_WITHIN = 0.1
+"""A state follows on the last if it is this near to where that led, in m."""
 
 
 class Locator:
@@ -21,6 +26,7 @@ class Locator:
         """How the pose has jumped in the world since then, without the robot moving."""
         self._frames = frames
         self._frame = ''
+        self._trusted: Measurement | None = None
         self._place = IDENTITY
 
     @property
@@ -29,10 +35,22 @@ class Locator:
         return [motion for motion in (self.relocation, self.leap) if motion]
 
     def trust(self, state: Measurement, config: Config) -> Measurement:
-        """A state from the library's caller, checked only for the observer. Raises ValueError."""
+        """A state from the library's caller, checked only for the observer. Raises ValueError.
+
+        A robot that must hold against wind learns it from states that plainly follow each other.
+        """
         if not usable((*state.position, *state.velocity)):
             raise ValueError('holds a non-finite or absurd value')
-        return self.poses.check(state, config) if config.observer else state
+        if config.observer:
+            return self.poses.check(state, config)
+        if not (config.keep_streaming or config.response_time):
+            return state
+        last, self._trusted = self._trusted or state, state
+        elapsed = state.time - last.time
+        expected = [x + elapsed * v for x, v in zip(last.position, last.velocity, strict=True)]
+        follows_on = elapsed > 0 and math.dist(state.position, expected) < FOLLOWS_WITHIN
+        repeats = state.position == last.position
+        return state._replace(checked=True, follows_on=follows_on, pose_repeats=repeats)
 
     def locate(self, now: float, time: float, odometry: Odometry, config: Config) -> Measurement:
         """The state at `time`. Raises ValueError, saying what is wrong."""

@@ -4,19 +4,21 @@ from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
 from typing import Any
 
-from ..basics.messages import Grid, Points
+from ..basics.messages import Cloud, Grid, Points
 from ..basics.status import Status
 from ..basics.vectors import Array
 from ..geometry.measurement import Measurement
 from ..geometry.movers import NO_MOVERS
 from ..geometry.region import Region
 from ..geometry.transform import Transform
+from ..perception.flight import in_flight
 from ..perception.memory import Memory, SensorState
 from ..perception.pipeline import perceive, replace_points
 from ..perception.placing import Placer
 from ..perception.scene import REMEMBERED
 from ..perception.sources import MapSource, Sensor
 from ..perception.sources.grid import Map
+from ..perception.view import views_of
 from ..robots.base import Robot
 from . import source_wording as wording
 from .faults import Fault, Problem
@@ -155,6 +157,13 @@ class Sensing:
         except ValueError as error:
             feed.refuse(f'cannot be placed: {error}. Publish it, or set sources.{name}.mount')
             return
+        if (
+            self._config.dimension == 3
+            and isinstance(message, Cloud)
+            and isinstance(source, Sensor)
+        ):
+            turn = getattr(self.state(name).learnt, 'turn', None)
+            at = in_flight(at, self.placer.poses, turn, source.duration(message))
         if self._regions.ignoring:
             place = self.placer.place
             ignored = self._regions.ignored(now, name, place.after(at.robot), message.stamp)
@@ -184,6 +193,10 @@ class Sensing:
             if self._config.track_motion
             else scene._replace(movers=NO_MOVERS, bystanders=NO_MOVERS)
         )
+        if self._config.dimension == 3:
+            scene = scene._replace(
+                views=views_of({n: self.state(n) for n in scene.reach}, self.placer.place)
+            )
         self.scene, self._latest = scene._replace(maps=maps) if maps else scene, {}
         self._warnings = [
             *(

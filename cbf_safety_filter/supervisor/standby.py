@@ -85,6 +85,9 @@ class Standby:
         place = () if self._robot.stops_by_itself else motion.position
         rest.update(now, unrest.as_velocity(), place, 0.0 if motion.blind else noise)
         resting = rest.since is not None
+        if self._streams():
+            self.silent = self.gave_way = False
+            return Action.REST if resting and motion.blind else Action.BRAKE
         if self.silent:
             if self.deadline is not None or motion.blind:
                 return Action.NOTHING
@@ -100,6 +103,12 @@ class Standby:
             self.silent = self.gave_way = True
             self._ignore_danger = endangered()
         return Action.REST if resting or self.silent else Action.BRAKE
+
+    def _streams(self) -> bool:
+        """Without odometry no acceleration holds a robot, and its own failsafe must take over."""
+        config, is_blind = self._robot.config, self._robot.motion.blind
+        can_hold = config.takes_velocities or not is_blind
+        return config.keep_streaming and can_hold and self.deadline is None
 
     def _watch(self, commanded: bool, resting: bool, endangered: Callable[[], bool]) -> Action:
         # Wherever another driver leaves the robot, it is not ours to move it from there.

@@ -70,6 +70,7 @@ class StuckDetector:
         if not self._robot.layout.obstacle_acts(result.multipliers):
             return False
         wanted, given = result.u_nom.tolist(), result.u.tolist()
+        wanted[-1], given[-1] = wanted[-1] - self._robot.zero[-1], given[-1] - self._robot.zero[-1]
         shortfall = sum(w * (w - g) for w, g in zip(wanted, given, strict=True))
         return bool(shortfall > LEAST_CORRECTION * math.hypot(*wanted))
 

@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ...basics.fields import FieldError, Number, key
+from ...basics.fields import FieldError, Number, Numbers, key
 from ...basics.messages import Cloud
 from ...basics.vectors import Array
 from ...geometry.points import with_radius
 from ...geometry.region import in_any
 from ...geometry.transform import Transform
+from ..evidence import THIN
 from ..ground import ground_under
-from ..reading import SOLID, BlindZone, Reading, outline_of
+from ..reading import DOUBTED, SOLID, BlindZone, Reading, outline_of
 from ..sectors import BEARINGS, SECTORS, marked, widened, within
 from ..shadows import shadow_edges
 from ..viewpoint import Viewpoint, flat
@@ -21,6 +22,7 @@ from .base import Sensor
 from .drops import with_drops
 from .rays import COLUMN_SECTORS, DEGREE, Coverage, Rays
 from .thinning import LONGEST_SWEEP, point_times, thinned, time_field
+from .volume import first_view, ray_spacing
 
 FLOOR = 0.05
 CEILING = 2.0
@@ -44,6 +46,9 @@ class CloudSource(Sensor):
     field_of_view: float | None = key(
         Number('Horizontal, in rad; by default what the clouds have covered.', 0.01, 6.3), None
     )
+    vertical_field_of_view: tuple[float, ...] | None = key(
+        Numbers("In 3-D, [lowest, highest] from the sensor's own plane, in rad.", -1.6, 1.6), None
+    )
     max_slope: float = key(Number('Ground that rises no faster is no obstacle.', 0, 1), 0.1)
     max_drop: float | None = key(
         Number('Ground that lies lower by more than this is an obstacle, in m.', 1e-3, 1e3), None
@@ -53,6 +58,10 @@ class CloudSource(Sensor):
         super().__post_init__()
         if None not in (self.min_height, self.max_height) and self.band(3)[0] >= self.band(3)[1]:
             raise FieldError('must be above min_height', 'max_height')
+        if (span := self.vertical_field_of_view) is not None and (
+            len(span) != 2 or span[0] >= span[1]
+        ):
+            raise FieldError('takes [lowest, highest]', 'vertical_field_of_view')
 
     def band(self, dimension: int) -> tuple[float, float]:
         """The heights that count on level ground, in the robot's frame."""
@@ -73,7 +82,9 @@ class CloudSource(Sensor):
 
     def read(self, message: Cloud, at: Viewpoint, learnt: Coverage | None) -> Reading:
         offsets, numbers = thinned(message, at, self.min_range or 0.0, self.body_padding)
-        content = offsets.tobytes()
+        content, measured = offsets.tobytes(), offsets
+        if at.flight and (times := point_times(message, numbers)) is not None:
+            offsets = at.flight.placed(offsets + at.mount.translation, times) - at.mount.translation
         if at.path and (times := point_times(message, numbers)) is not None:
             origin, (shifts, turns) = complex(*at.mount.translation[:2]), at.path.at(times)
             places = shifts + turns * (flat(offsets) + origin) - origin
@@ -85,6 +96,12 @@ class CloudSource(Sensor):
         support = rays.support(standing)
         trusted = ~standing | (support == SOLID)
         coverage = rays.taught((learnt or Coverage()).turned(at.mount.rotation), trusted)
+        if at.rig.dimension == 3:
+            angles = self.field_of_view, self.vertical_field_of_view
+            view = (learnt and learnt.view) or first_view(message, at, *angles)
+            seen_to = ray_spacing(message, rays), self.max_range or USUAL_RANGE
+            coverage = coverage._replace(view=(view := view.after(measured, *seen_to, at)))
+            support = np.where(support == SOLID, SOLID, DOUBTED) if view.is_dense else support
         obstacles = _in_3d if at.rig.dimension == 3 else _in_2d
         points, support, shadows = obstacles(rays, standing, support, at)
 
@@ -172,11 +189,12 @@ def _in_2d(
 def _in_3d(
     rays: Rays, standing: Array, support: Array, at: Viewpoint
 ) -> tuple[Array, Array, Array]:
-    """The same for each cell of directions, without shadows."""
+    """The same for each cell of directions, without shadows. A doubted echo stands for no cell."""
     each = np.flatnonzero(standing)
     rows = ((rays.elevations[each] + math.pi / 2) / (CELL * DEGREE)).astype(int)
     cells = (rays.columns[rays.ranks[each]] // CELL * 256 + rows) * 2 + (support[each] != SOLID)
     order = np.lexsort([rays.ranges[each], cells])
     each = each[order[np.diff(cells[order], prepend=-1) > 0]]
-    points = with_radius(rays.offsets[each] + at.mount.translation, CELL_RADIUS * rays.ranges[each])
+    radii = np.where(support[each] == DOUBTED, THIN / 2, CELL_RADIUS * rays.ranges[each])
+    points = with_radius(rays.offsets[each] + at.mount.translation, radii)
     return at.robot.points(points), support[each], points[:0]

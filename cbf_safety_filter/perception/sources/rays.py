@@ -10,6 +10,7 @@ from ...geometry.rotation import Quaternion, turn_between
 from ..reading import DOUBTED, FLANK, LONE, SOLID, Probe
 from ..sectors import SECTORS, marked, sectors_of
 from ..shadows import MOST_LOST
+from ..view import View
 from ..viewpoint import Viewpoint, flat
 from .thinning import COLUMNS
 
@@ -31,6 +32,8 @@ class Coverage(NamedTuple):
     turn: Quaternion | None = None
     """How the sensor was turned on the robot."""
     least_echo: float = math.inf
+    view: View | None = None
+    """In 3-D."""
 
     @property
     def sectors(self) -> Array:

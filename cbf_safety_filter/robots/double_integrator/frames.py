@@ -35,12 +35,17 @@ class CommandFrames:
         )
 
     def orient(self, seen: Measurement, time: float, config: Config) -> None:
-        """Turn the body's frame to where it is at `time`; in 2-D, by the heading alone."""
+        """Turn the body's frame to where it is at `time`.
+
+        In 2-D, and for velocities, which autopilots take as level, only the heading counts.
+        """
         named = self._name and self._name.lstrip('/')
         self._turn = seen.odom_turn if named and named == seen.odom_frame else None
         if self.in_body:
-            orientation = spun(seen.orientation, seen.turn_rate, time - seen.time)
-            self._turn = orientation if config.dimension == 3 else heading(orientation)
+            rate = (0.0, 0.0, seen.turn_rate[2]) if config.takes_velocities else seen.turn_rate
+            orientation = spun(seen.orientation, rate, time - seen.time)
+            tilts = config.dimension == 3 and not config.takes_velocities
+            self._turn = orientation if tilts else heading(orientation)
 
     def name(self, seen: Measurement, config: Config) -> str:
         """The frame for outputs to name."""

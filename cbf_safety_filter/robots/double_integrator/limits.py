@@ -33,6 +33,11 @@ TWIST_LAG = 0.25
 over a band that is wider than noise, in m/s, and than what a twist this late in s misses."""
 
 
+EDGES = 6
+NO_EDGE = 0.0, 0.0, 1.0, 1e5, 1.0
+"""In 3-D, this many caps stand for the edges of what is seen. Spare ones bound nothing."""
+
+
 class Limits:
     """The limit rows: those of acceleration, then those of speed, then the caps."""
 
@@ -69,11 +74,13 @@ class Limits:
             for i, name in enumerate(VERTICAL_LIMITS)
             if (limit := config.vertical(name)) < tops[i // 2]
         }
-        self.caps = np.array(list(caps.values())).reshape(-1, 5)
+        edges = EDGES * bool(config.dimension == 3 and config.has_sensors and config.max_speed)
+        self.caps = np.array([*caps.values(), *[NO_EDGE] * edges]).reshape(-1, 5)
         """Each has a normal, an offset, and 1 if it bounds the velocity and not the command."""
         limits = [name for name in ('max_accel', 'max_speed') if getattr(config, name)]
         self.groups = [(name, len(self.faces)) for name in limits] + [(name, 1) for name in caps]
         """Each limit that is set, and how many rows it has."""
+        self.groups += [('blind_speed', edges)] * bool(edges)
 
     def set_top_speed(self, speed: float) -> None:
         """Keep to this speed in every direction, as well as to the configured ones."""
@@ -81,6 +88,12 @@ class Limits:
         if self.max_speed:
             self.max_speed = min(speed, self.max_speed)
             self.speed_height = min(speed, self._tallest_speed) / self.max_speed
+
+    def set_edges(self, normals: Array, speeds: Array) -> None:
+        """Keep to these speeds across the edges of what is seen."""
+        edges = self.caps[-EDGES:]
+        edges[:] = NO_EDGE
+        edges[: len(speeds), :3], edges[: len(speeds), 3] = normals, speeds
 
     def weighted(self, velocity: Vector) -> float:
         """The level speed that takes as long to brake."""

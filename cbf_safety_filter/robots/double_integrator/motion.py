@@ -4,17 +4,25 @@ import math
 
 from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector, padded, shortened
+from ...config.parameters import GRAVITY
 from ...geometry.measurement import Measurement
 from ...geometry.transform import Transform
 from ..base import Motion, Unrest, WayToRest
 from .frames import CommandFrames
+from .hold import Hold
 from .intrusion import Intrusion
-from .limits import SPEED_GAIN
+from .limits import SPEED_GAIN, Limits
 from .observer import Observer
 from .prediction import Predictor
 
 STRONGEST_PUSH = 10.0
 """Without max_accel, no push is believed to be stronger than this, in m/s^2."""
+
+AIMING = 0.3
+"""A command shows where the robot is meant to go within this time, in s."""
+
+SLOW = 0.4
+"""Below this speed, in m/s, noise has a say in the direction of travel."""
 
 TURN_BRAKE_RATE = 5.0
 DEFAULT_TURN_ACCEL = 2.0
@@ -28,7 +36,11 @@ class AcceleratedMotion(Motion):
     def reset(self) -> None:
         self.known = self.blind = False
         self.position = self.velocity = self._zero = [0.0] * self.config.dimension
-        self.intrusion = Intrusion(self.config)
+        self.at_rest: Vector = self._zero
+        """The command that asks for nothing."""
+        if self.config.command_includes_gravity:
+            self.at_rest = 0.0, 0.0, GRAVITY
+        self.intrusion, self.hold = Intrusion(self.config), Hold()
         self.seen = Measurement(0.0, ZERO, ZERO)
         self.time = 0.0
         """When the state holds."""
@@ -55,7 +67,29 @@ class AcceleratedMotion(Motion):
             self.velocity = max(self.velocity, observer.velocity, key=lambda v: math.hypot(*v))
         self._bias = [x - y for x, y in zip(observer.velocity, self.velocity, strict=True)]
         self._turn_rate = measurement.turn_rate if m == 3 else (0.0, 0.0, measurement.turn_rate[2])
-        self.displaced |= bool(measurement.jump)
+        if measurement.jump:
+            self.displace()
+
+    def displace(self) -> None:
+        super().displace()
+        self.hold.let_go()
+
+    def acceleration(self, command: Vector) -> Vector:
+        """What a command in the world frame brings about in the present state."""
+        return [x - y for x, y in zip(command, self.at_rest, strict=True)]
+
+    def command(self, acceleration: Vector) -> Vector:
+        """The reverse."""
+        return [x + y for x, y in zip(acceleration, self.at_rest, strict=True)]
+
+    def aim(self, acceleration: Vector) -> Vector:
+        """The velocity that a nominal acceleration is meant to lead to, if it is no brake."""
+        velocity, push = self.to_cancel()
+        change = [AIMING * (u + x) for u, x in zip(acceleration, push, strict=True)]
+        if (speed := math.hypot(*velocity)) > self.config.blind_speed + 0.05:
+            slowing = min(sum(c * v for c, v in zip(change, velocity, strict=True)) / speed**2, 0)
+            change = [c - slowing * v for c, v in zip(change, velocity, strict=True)]
+        return [v + c for v, c in zip(velocity, change, strict=True)]
 
     def advance(self, now: float) -> None:
         until = now + self.config.delay
@@ -71,6 +105,7 @@ class AcceleratedMotion(Motion):
         self.time = until
 
     def record(self, now: float, u: Vector) -> None:
+        u = self.acceleration(u) if self.config.command_includes_gravity else u
         self._commands.record(now + self.config.delay, u, now - 2 * self.config.odom_timeout)
 
     def record_sent(self, command: Command) -> None:
@@ -79,30 +114,37 @@ class AcceleratedMotion(Motion):
         self.record(now, to_world(command.linear)[: config.dimension])
         self._turns.record(now + config.delay, to_world(command.angular), now - config.odom_timeout)
 
-    def way_to_rest(self, sent: Command, hardest: float, longest: float) -> WayToRest:
-        """Braking takes no more than `hardest`, nor longer than `longest`."""
+    def way_to_rest(self, sent: Command, limits: Limits, longest: float) -> WayToRest:
+        """Braking takes no longer than `longest`."""
         frames, is_turning = self._frames, self._is_turning()
         blindly = self.velocity, self._zero if self._bias is None else self._expected_push()
         velocity, push = (frames.from_world(padded(each)) for each in blindly)
         turn = frames.from_world(self._turn_rate) if is_turning else ZERO
-        acting = [*sent.linear, *(sent.angular if is_turning else ZERO)]
+        upward, gravity = frames.from_world((0.0, 0.0, 1.0)), padded(self.at_rest)[2]
+        acting = [x - gravity * z for x, z in zip(sent.linear, upward, strict=True)]
+        acting += sent.angular if is_turning else ZERO
         if self.config.dimension == 2:  # these pass through, and their effect is unknown
             acting[2:5] = ZERO
-        limits = hardest, self.config.max_turn_accel or DEFAULT_TURN_ACCEL
-        return WayToRest((*velocity, *turn), longest, acting, push, limits, frames.in_body)
+        hardest = limits.hardest, self.config.max_turn_accel or DEFAULT_TURN_ACCEL
+        plan = (*velocity, *turn), longest, acting, push, hardest, frames.in_body
+        return WayToRest(*plan, upward, (limits.up, limits.down), gravity)
 
     def release(self, now: float) -> None:
-        self.record(now, self._zero)
+        self.record(now, self.at_rest)
 
     def relocate(self, motion: Transform) -> None:
         self._observer.relocate(motion)
         self._commands.rotate(motion.rotation)
         self._turns.rotate(motion.rotation)
         self.displaced = True
+        self.hold.place = (
+            self.hold.place and motion.point(padded(self.hold.place))[: len(self._zero)]
+        )
 
     def shift(self, jump: float) -> None:
         for part in self._commands, self._turns, self._observer:
             part.shift(jump)
+        self.hold.let_go()
         self.time += jump
         self.seen = self.seen._replace(time=self.seen.time + jump)
 
@@ -128,7 +170,7 @@ class AcceleratedMotion(Motion):
         return [
             push
             + SPEED_GAIN * config.delay * (push - expected)
-            + hidden * config.max_push * v / speed
+            + hidden * config.max_push * v / max(speed, SLOW)
             for push, expected, v in zip(
                 observer.push, self._expected_push(), self.velocity, strict=True
             )

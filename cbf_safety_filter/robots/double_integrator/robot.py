@@ -1,6 +1,8 @@
 """The double integrator, as the supervisor sees it."""
 
 import math
+from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,11 +13,15 @@ from ...config import Config
 from ...geometry.movers import RADIUS
 from ...geometry.points import with_radius
 from ...geometry.rotation import yaw_of
+from ...perception.evidence import THIN
 from ...perception.scene import Scene
+from ...perception.sectors import SECTORS
 from ...world.live import ball_pieces
 from ..base import Robot, Stroke, WayToRest
 from ..step_result import SLOTS, StepResult, folded
 from .explain import explain
+from .landing import SPEED as LANDING_SPEED
+from .lookout import Lookout
 from .motion import AcceleratedMotion
 from .rows import RowBuilder
 from .sensed import SensedPieces
@@ -24,26 +30,31 @@ from .solver import Solver
 
 ARROW_SCALE = 0.5
 """Metres for each m/s^2."""
+CRAWL = 0.2
+"""A robot that is no more than this over blind_speed, in m/s, heads where it aims."""
 
 
 class DoubleIntegrator(Robot):
-    """Commands are accelerations in the world frame."""
+    """Rows are built for accelerations in the world frame. `motion` relates commands to those."""
 
     command_topic = 'cmd_accel'
     command_message = 'Accel'
+    motion_type: ClassVar[type[AcceleratedMotion]] = AcceleratedMotion
     motion: AcceleratedMotion
 
     def __init__(self, config: Config, in_shadow: bool) -> None:
         super().__init__(config)
-        self.zero = [0.0] * config.dimension
         self.braking = ((config.max_accel or 2.0) - config.max_push) / 2
         self._sensed = SensedPieces(config) if config.sources else None
-        self._live = Scene().live
+        self._live, self._views, self._lookout = Scene().live, Scene().views, Lookout()
         self._in_slots: tuple[Array, Array] = self._live, np.empty(0, int)
         """The sensed pieces of the latest step, and which of them its result shows."""
         self.rows = rows = RowBuilder(config)
         self.obstacles, self.layout = rows.obstacles, rows.layout
-        self.motion = AcceleratedMotion(config, in_shadow)
+        self.motion = self.motion_type(config, in_shadow)
+        self.zero, self._still = self.motion.at_rest, [0.0] * config.dimension
+        self.is_direct = not (config.takes_velocities or config.command_includes_gravity)
+        """Whether a command is the acceleration itself."""
         self._solver = Solver(rows)
         self.sidestep = OutlineFollower(config, self._solver, self.motion)
         self.settling_time = 1 / rows.barrier.rate
@@ -53,11 +64,22 @@ class DoubleIntegrator(Robot):
         assert isinstance(previous, DoubleIntegrator)
         self.motion = previous.motion
         self.motion.config = self.motion.intrusion.config = self.config
+        if self._sensed and previous._sensed:
+            self._sensed.landing.floor = previous._sensed.landing.floor
         self.motion.displace()  # the margins may have moved instead
         self.sidestep = OutlineFollower(self.config, self._solver, self.motion)
 
     def follow(self, nominal: Vector, scene: Scene) -> StepResult:
-        return self._folded(self._follow(nominal, scene))
+        self.motion.hold.let_go()
+        return self._filtered(nominal, scene)
+
+    def _filtered(self, nominal: Vector, scene: Scene) -> StepResult:
+        if self.is_direct:
+            return self._shown(self._follow(nominal, scene))
+        result = self._shown(self._follow(self.motion.acceleration(nominal), scene))
+        if result.status is Status.NOMINAL:  # to the last digit
+            result.u[:] = result.u_nom[:] = nominal
+        return result
 
     def _follow(self, nominal: Vector, scene: Scene) -> StepResult:
         result, doubt = self._solve(nominal, scene), self.motion.seen.doubt
@@ -72,18 +94,24 @@ class DoubleIntegrator(Robot):
         other = solve(*there, nominal, scene.live_age, math.inf)
         if _passes(solve(*here, other.u.tolist(), scene.live_age, math.inf)):
             return other
-        result = self._solve(self.plain_brake(), scene)
+        result = self._solve(self._braking(), scene)
         result.status = Status.INVALID_INPUT
         return result
 
     def brake(self, scene: Scene) -> StepResult:
-        return self._folded(self._solve(self.plain_brake(), scene))
+        motion = self.motion
+        if self.config.keep_streaming and not motion.blind:
+            settled = 1.5 * self.braking_time() + 3 * self.settling_time
+            motion.hold.update(motion.time, motion.position, settled)
+        else:
+            motion.hold.let_go()
+        return self._shown(self._solve(self._braking(), scene))
 
     def idle(self, scene: Scene) -> StepResult:
-        zero = self.zero
+        zero = self._still
         self._take_live(scene)
         result = self._solver.solve(self.motion.position, zero, zero, scene.live_age, math.inf)
-        result.u[:] = result.multipliers[:] = 0
+        result.u[:], result.u_nom[:], result.multipliers[:] = self.zero, self.zero, 0
         return self._folded(result)
 
     def rest(self, scene: Scene) -> StepResult:
@@ -91,7 +119,7 @@ class DoubleIntegrator(Robot):
         self._coast(scene)
         result, (_, push) = self.idle(scene), self.motion.to_cancel()
         if self.motion.blind and any(push):
-            result.u[:] = self._solver.braking([0.0] * len(push), 0.0, push)
+            result.u[:] = self.motion.command(self._solver.braking(self._still, 0.0, push))
         return result
 
     def is_endangered(self, scene: Scene) -> bool:
@@ -103,15 +131,21 @@ class DoubleIntegrator(Robot):
         return np.asarray(pieces['origin'][shown[acts], :2])
 
     def plain_brake(self) -> Vector:
+        return self.motion.command(self._braking())
+
+    def _braking(self) -> Vector:
         """A predicted velocity has no noise, so a blind brake can end sooner."""
-        velocity, push = self.motion.to_cancel()
-        firm = self.motion.blind and self.rows.barrier.tolerates_noise
+        motion, (velocity, push) = self.motion, self.motion.to_cancel()
+        firm = motion.blind and self.rows.barrier.tolerates_noise
         rate = 1 / self.config.longest_hold if firm else self.rows.barrier.rate
+        if motion.hold.place:
+            pull, rate = motion.hold.pull(motion.position, rate)
+            push = [x - y for x, y in zip(push, pull, strict=True)]
         return self._solver.braking(velocity, rate, push)
 
     def way_to_rest(self, sent: Command) -> WayToRest | None:
         longest = 4 * self.braking_time() + 20 * self.config.longest_hold
-        return self.motion.way_to_rest(sent, self.rows.limits.hardest, longest)
+        return self.motion.way_to_rest(sent, self.rows.limits, longest)
 
     def braking_time(self) -> float:
         return max(
@@ -121,7 +155,7 @@ class DoubleIntegrator(Robot):
 
     def _coast(self, scene: Scene) -> StepResult:
         self.motion.intrusion.relax()
-        return self._solve(self.zero, scene)
+        return self._solve(self.motion.acceleration(self.zero), scene)
 
     def _solve(self, nominal: Vector, scene: Scene) -> StepResult:
         motion, intrusion = self.motion, self.motion.intrusion
@@ -154,18 +188,58 @@ class DoubleIntegrator(Robot):
 
     def _look_around(self, sensed: SensedPieces, nominal: Vector, scene: Scene) -> None:
         """Bring in the sensed points, and limit the speed to what is seen where the robot heads."""
-        motion, limits = self.motion, self.rows.limits
-        pieces = sensed.update(scene, motion.position, self.horizon)
+        motion, config = self.motion, self.config
+        aim = motion.aim(nominal) if config.dimension == 3 else None
+        pieces = sensed.update(scene, motion, aim, self.horizon)
         if pieces is not None:
             self.rows.set_sensed(pieces)
-        if self.config.has_sensors and self.config.max_speed:
-            speed, (x, y, *_) = math.hypot(*motion.velocity), motion.velocity
-            if speed < self.config.blind_speed + 0.05:
-                x, y, *_ = np.add(motion.velocity, shortened(nominal, 0.3))
-            bearing = math.atan2(y, x) - yaw_of(motion.seen.orientation)
-            seen = self.top_speed(scene, bearing) if x or y else math.inf
-            reachable = max(seen, speed - limits.speed_band, 1e-3)
-            self.rows.set_top_speed(reachable)
+        if config.has_sensors and config.max_speed:
+            seen = self._seen_in_3d(aim, scene) if aim else self._seen_in_2d(nominal, scene)
+            seen = seen if sensed.landing.floor is None else min(seen, LANDING_SPEED)
+            reachable = math.hypot(*motion.velocity) - self.rows.limits.speed_band
+            self.rows.set_top_speed(max(seen, reachable, 1e-3))
+
+    def _seen_in_2d(self, nominal: Vector, scene: Scene) -> float:
+        x, y = velocity = self.motion.velocity
+        if math.hypot(x, y) < self.config.blind_speed + 0.05:
+            x, y = np.add(velocity, shortened(nominal, 0.3))
+        bearing = math.atan2(y, x) - yaw_of(self.motion.seen.orientation)
+        return self.top_speed(scene, bearing) if x or y else math.inf
+
+    def _seen_in_3d(self, aim: Vector, scene: Scene) -> float:
+        """It also keeps the velocity from turning out of what is seen."""
+        velocity, blind, limits = self.motion.velocity, self.config.blind_speed, self.rows.limits
+        yaw, lookout = yaw_of(self.motion.seen.orientation), self._lookout
+        lookout.use(scene, yaw)
+        self._views = scene.views
+        way = velocity if math.hypot(*velocity) > blind + CRAWL or not any(aim) else aim
+        reaches, edges = lookout.toward(way)
+        limits.set_edges(edges, np.maximum(blind, edges @ velocity - limits.speed_band))
+        if math.hypot(*aim) > blind and lookout.nearest(aim) is None:
+            return blind
+        ahead = scene._replace(reach={n: np.full(SECTORS, far) for n, far in reaches.items()})
+        return max(self.top_speed(ahead, math.atan2(way[1], way[0]) - yaw), blind)
+
+    def notices(self) -> list[tuple[str, str]]:
+        notices = []
+        for name, (reach, sharp) in self._views.items():
+            sure = self._speed_within(name, sharp - self.config.robot_radius)
+            allowed = min(self._speed_within(name, reach.max()), self.config.max_speed or math.inf)
+            if allowed > 1.1 * sure:
+                text = (
+                    f"a {100 * THIN:g} cm branch can slip between the rays of the source '{name}' "
+                    f'until it is {sharp:.1f} m away, which is too late from {sure:.1f} m/s. '
+                    f'To keep below that speed, set its max_range to {sharp:.1f}'
+                )
+                notices.append((f'{name} coarse', text))
+        return notices
+
+    def _shown(self, result: StepResult) -> StepResult:
+        """In terms of commands."""
+        if not self.is_direct:
+            u, u_nom = (np.array(self.motion.command(x.tolist())) for x in (result.u, result.u_nom))
+            result = replace(result, u=u, u_nom=u_nom)
+        return self._folded(result)
 
     def _folded(self, result: StepResult) -> StepResult:
         if self._sensed:
@@ -175,8 +249,10 @@ class DoubleIntegrator(Robot):
 
     def sketch(self, result: StepResult, nominal: Vector, scene: Scene) -> list[Stroke]:
         """Each acting row is drawn as its share of the correction; together they join the tips."""
-        start, shares = result.position, self._solver.corrections(result, scene.live_age)
-        chain = start + ARROW_SCALE * np.cumsum([result.u_nom, *shares], axis=0)
+        start, wish = result.position, self.motion.acceleration(result.u_nom.tolist())
+        shares = self._solver.corrections(result, wish, scene.live_age)
+        links = [self.motion.command(each) for each in np.cumsum([wish, *shares], axis=0).tolist()]
+        chain = start + ARROW_SCALE * np.array(links)
         return [
             Stroke('nominal_command', 'arrow', [start + ARROW_SCALE * np.outer([0, 1], nominal)]),
             Stroke('safe_command', 'arrow', [start + ARROW_SCALE * np.outer([0, 1], result.u)]),

@@ -4,10 +4,13 @@ import numpy as np
 
 from ...basics.vectors import Array, Vector
 from ...config import Config
+from ...geometry.pieces import PIECE
 from ...perception.scene import Scene
 from ...perception.sources import Sensor
 from ...world.live import ball_pieces
 from ...world.nearby import SPARE, NearbyMaps
+from ..base import Motion
+from .landing import Landing
 
 
 class SensedPieces:
@@ -20,9 +23,25 @@ class SensedPieces:
             [isinstance(each, Sensor) and not each.is_flat for each in config.sources.values()]
         )
         self._made_for: tuple[object, object, Vector] = None, None, ()
+        self.landing = Landing(config)
+        self._pieces, self._floor = np.empty(0, PIECE), np.empty(0, bool)
 
-    def update(self, scene: Scene, position: Vector, horizon: float) -> Array | None:
-        """The pieces, or None if the last ones still serve."""
+    def update(
+        self, scene: Scene, motion: Motion, aim: Vector | None, horizon: float
+    ) -> Array | None:
+        """The pieces, or None if the last ones still serve. A drone says where it aims."""
+        pieces = self._near(scene, motion.position, horizon)
+        self._pieces = self._pieces if pieces is None else pieces
+        if not (aim and self._is_ball.any()):
+            return pieces
+        floor = self.landing.update(self._pieces, motion.position, motion.velocity, aim)
+        floor, before = np.empty(0, bool) if floor is None else floor, self._floor
+        self._floor = floor
+        if pieces is None and np.array_equal(floor, before):
+            return None
+        return self._pieces[~floor] if len(floor) else self._pieces
+
+    def _near(self, scene: Scene, position: Vector, horizon: float) -> Array | None:
         sensed, maps, place = self._made_for
         unchanged = sensed is scene.points and maps is scene.maps
         if unchanged and np.abs(np.subtract(position, place)).max() < SPARE / 2:

@@ -86,9 +86,11 @@ class Solver:
         rows = self.rows.build(*state, age, recovery)
         return step_result(u, Status.INFEASIBLE, multipliers, rows, *state)
 
-    def corrections(self, result: StepResult, age: float, of_limits: bool = True) -> list[Array]:
+    def corrections(
+        self, result: StepResult, u_nom: Vector, age: float, of_limits: bool = True
+    ) -> list[Array]:
         """Each acting row's share, -multiplier A_i, of the correction at a result's state."""
-        state = result.position.tolist(), result.velocity.tolist(), result.u_nom.tolist()
+        state = result.position.tolist(), result.velocity.tolist(), u_nom
         A, multipliers = self.rows.build(*state, age).A, self.solve(*state, age, 0.0).multipliers
         if not of_limits:
             first = self.rows.obstacles.fixed

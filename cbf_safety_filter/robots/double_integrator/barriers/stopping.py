@@ -32,6 +32,10 @@ FADE_DISTANCE = 0.02
 SHORTEST_FADE = 0.1
 """The approach fades over about this last distance in m, and no faster than in this time in s."""
 
+TILTING = 2.5
+"""For a drone it is at least this many delays. Its delay is the time to tilt, which it cannot do
+again and again."""
+
 LOPSIDED = 1.25
 """Where the limits up and down differ, the proof needs a fade of at least twice this many holds."""
 
@@ -77,9 +81,11 @@ class Stopping(Barrier):
         self.fade = max(
             math.sqrt(FADE_DISTANCE / config.max_accel),
             SHORTEST_FADE,
+            TILTING * config.delay * config.tilts,
             2 * limits.hold * max(self._ratio, 1 if limits.up == limits.down else LOPSIDED),
         )
         """tau at rest, and the time constant with which psi may shrink."""
+        self.rate = min(self.rate, 1 / self.fade) if config.tilts else self.rate
         self.inflation = config.inflation + SKIN
 
         # These matter only once the segment is inside a margin, outside the guarantee.

@@ -1,0 +1,1 @@
+"""Flights of drones: `python -m benchmarks.drones`."""
