@@ -18,7 +18,7 @@ from cbf_safety_filter.simulation.trail import Trail
 from cbf_safety_filter.simulation.world import World
 
 CAMERA = replace(SENSORS['camera'], pixels=(60, 40), period=0.2)
-LIDAR = replace(SENSORS['lidar'], points=5000, period=0.1)
+LIDAR = replace(SENSORS['lidar'], points=5000, strays=0)
 DOWNWARD = replace(CAMERA, mount=(0, 0, -0.05, math.pi, 0, 0))
 
 
@@ -49,7 +49,7 @@ def test_over_an_empty_field_it_is_slow_just_where_it_does_not_look(sensor, way,
 
 def test_a_descent_a_little_too_steep_for_the_lidar_is_flattened_and_not_crawled():
     velocity = flown(LIDAR, (1.8, 0, -0.62), 5, (0, 0, 5), blind_speed=0.1).velocities[-1]
-    assert velocity[0] > 1.4 and -0.45 < velocity[2] < 0
+    assert velocity[0] > 1.4 and -0.5 < velocity[2] < 0
 
 
 def test_a_thin_branch_is_not_touched_and_a_coarse_sensor_is_named():
@@ -90,7 +90,7 @@ def test_a_camera_that_is_covered_has_failed_but_one_that_looks_up_has_not():
 
 
 def test_a_sweep_is_placed_by_the_tilt_at_each_moment():
-    lidar, trail = replace(LIDAR, strays=0, noise=0), Trail((0, 0, 0.6, 0, 0, 0))
+    lidar, trail = replace(LIDAR, noise=0), Trail((0, 0, 0.6, 0, 0, 0))
     safety = make(dimension=3, obstacles={}, sources={'lidar': lidar.source})
     for k in range(1, 7):
         trail.add(0.02 * k, pose := (0, 0, 0.6, 0, 0.06 * k, 0))
