@@ -49,6 +49,8 @@ class Flight:
     sensor: Sensor | None = None
     mode: str = 'filtered'
     seed: int = 0
+    hover: float = 0.0
+    """The pilot takes over after this long, in s."""
 
     def __post_init__(self) -> None:
         settings = dict(self.robot)
@@ -56,7 +58,7 @@ class Flight:
             given = settings.get('sources', {}).get('sensor', {})
             settings['sources'] = {'sensor': {**self.sensor.source, **given}}
         if self.mode == 'clamped':
-            settings = {k: v for k, v in settings.items() if not k.startswith('max_')}
+            settings = {k: v for k, v in settings.items() if not k.startswith(('max_', 'command_'))}
         self.supervisor = Supervisor(make_robot(from_parameters(settings)))
         self.supervisor.start(EPOCH)
         self._config, self._rng = self.supervisor.config, np.random.default_rng(self.seed)
@@ -76,14 +78,14 @@ class Flight:
         """Since the start."""
         return TICK * len(self.positions)
 
-    def run(self, duration: float, is_over: Callable[[Array], bool] = lambda _: False) -> 'Flight':
-        """Fly on for that long."""
+    def run(self, duration: float, finish: float = math.inf) -> 'Flight':
+        """Fly on for that long, or until x is beyond the finish."""
         for _ in range(round(duration / TICK)):
             tick, now, frame = len(self.positions), self.time, self.airframe
             self._sense(tick, now)
             if tick % PILOT_TICKS == 0:
                 self._steer(now)
-                if is_over(frame.position):
+                if frame.position[0] > finish:
                     break
             while len(self._outbox) > 1 and self._outbox[1][0] <= now + 1e-9:
                 self._outbox.popleft()
@@ -131,13 +133,15 @@ class Flight:
     def _steer(self, now: float) -> None:
         frame, supervisor, zero = self.airframe, self.supervisor, self.supervisor.robot.zero
         command, self._yaw_rate = None, 0.0
-        if wish := self.pilot(now, frame.position, frame.angles[2]):
+        if now >= self.hover and (
+            wish := self.pilot(now - self.hover, frame.position, frame.angles[2])
+        ):
             command = Command(EPOCH + now, wish[0], (0.0, 0.0, wish[1]), 'odom')
             if not self._config.takes_velocities:  # the yaw then goes around the filter
                 linear = (TRACKING * (wish[0] - frame.velocity) + zero).tolist()
                 command, self._yaw_rate = Command(EPOCH + now, linear, ZERO, 'odom'), wish[1]
             supervisor.hear(EPOCH + now, COMMANDS, command)
-        if self.mode != 'unfiltered':
+        if self.mode != 'unfiltered' or now < self.hover:
             output = supervisor.step(EPOCH + now)
             command = output.command if output else None
             self.statuses += [output.result.status] if output and command else []

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.random import Generator
 
 from cbf_safety_filter.basics.vectors import Array, Vector
-from cbf_safety_filter.simulation.catalogue import LIVOX_MID_360, REALSENSE_D435
+from cbf_safety_filter.simulation.catalogue import DRONE_LIDAR, REALSENSE_D435
 from cbf_safety_filter.simulation.drivers import careless_pilot
-from cbf_safety_filter.simulation.drone import Autopilot, Quadrotor
-from cbf_safety_filter.simulation.forest import Forest
+from cbf_safety_filter.simulation.drone import Autopilot, Quadrotor, ShapingAutopilot
+from cbf_safety_filter.simulation.forest import THINNEST, Forest
 from cbf_safety_filter.simulation.sensor import Sensor
+from cbf_safety_filter.simulation.world import World
 
-from ..judge import Parameters
+from ..judge import ACCELS, Parameters
 from .airframes import RotorPy
 from .flight import Flight, Pilot
 
@@ -26,10 +27,11 @@ SENSORS: dict[str, Sensor] = {
     'camera': replace(
         REALSENSE_D435, mount=(0.05, 0, 0, *REALSENSE_D435.mount[3:]), pixels=(212, 120), **FAULTS
     ),
-    'lidar': replace(LIVOX_MID_360, mount=(0, 0, 0.06, 0, 0, 0), **FAULTS),
+    'lidar': replace(DRONE_LIDAR, **FAULTS),
 }
 START = 0.0, 0.0, 2.5
-BALL = 0.2
+SHAPED_DELAY = 0.4
+BALL, HOVER, LONGEST_RANGE = 0.2, 1.0, 20.0
 
 
 def drone(airframe: str, command: str, speed: float, autopilot: Autopilot) -> Parameters:
@@ -77,10 +79,15 @@ def listed(forest: Forest) -> Parameters:
 
 def rammer(rng: Generator, targets: Array, speed: float, faces: bool) -> Pilot:
     """Full stick at one target after another. It turns toward them only if it `faces` them."""
-    dwell = rng.uniform(2.5, 5)
+    number, until = -1, 0.0
 
     def pilot(time: float, position: Array, yaw: float) -> tuple[Vector, float]:
-        target = targets[int(time / dwell) % len(targets)]
+        nonlocal number, until
+        if time >= until:
+            number = (number + 1) % len(targets)
+            way_there = min(math.dist(targets[number], position), 8) / (speed / 1.5)
+            until = time + way_there + rng.uniform(0.5, 3)
+        target = targets[number]
         way = (target - position) * (speed / max(math.dist(target, position), 1e-9))
         turn = careless_pilot(position.tolist(), yaw, target.tolist(), speed)[1]
         return way.tolist(), min(max(turn, -1.5), 1.5) * faces
@@ -110,12 +117,33 @@ def equipped(
     autopilot = Autopilot((3.0, 3.0), (0, 0), (0, 0)) if stiff else Autopilot()
     robot = drone(airframe, command, float(rng.integers(1, 7)), autopilot)
     frame = Quadrotor(START) if airframe == 'own' else RotorPy(airframe, START)
-    if sensor == 'camera':
-        robot['sources'] = {'sensor': {'max_range': SENSORS[sensor].range_max}}
+    if sensor:
+        robot['sources'] = {'sensor': {'max_range': min(SENSORS[sensor].range_max, LONGEST_RANGE)}}
     wind = gusts(rng, rng.choice([0, 2, 4]))
     return Flight(
-        robot, frame, lambda *_: None, autopilot, wind, sensor=SENSORS.get(sensor or ''), seed=seed
+        robot,
+        frame,
+        lambda *_: None,
+        autopilot,
+        wind,
+        sensor=SENSORS.get(sensor or ''),
+        seed=seed,
+        hover=HOVER,
     ), rng
+
+
+def at_a_branch(seed: int, sensor: Sensor, speed: float) -> Flight:
+    """Straight at a level branch of 3 cm, which comes into range at full speed."""
+    flight, rng = equipped(2 * seed, None)
+    robot = {**flight.robot, 'max_speed': speed}
+    x, z = 3 + 2 * speed + rng.uniform(), START[2] + rng.uniform(-0.5, 0.5) * robot['robot_radius']
+    forest = Forest(World.of([x, 4], 0.2, high=8), np.array([[x, 4, z, x, -4, z, THINNEST / 2]]))
+
+    def pilot(time: float, position: Array, yaw: float) -> tuple[Vector, float]:
+        return (speed, -position[1], 2 * (START[2] - position[2])), 0.0
+
+    robot['sources'] = {'sensor': {'max_range': min(sensor.range_max, LONGEST_RANGE)}}
+    return replace(flight, robot=robot, pilot=pilot, forest=forest, sensor=sensor)
 
 
 def ramming(seed: int, sensor: str | None, mode: str = 'filtered', **changes: Any) -> Flight:
@@ -129,12 +157,22 @@ def ramming(seed: int, sensor: str | None, mode: str = 'filtered', **changes: An
     if not sensor:
         robot['obstacles'] = listed(forest)
         targets = np.vstack([targets, rng.uniform((-8, -8, -20), (8, 8, 25), (12, 3))])
-    reach = 4 + 2 * robot['max_speed']
+    reach = 3 + 1.5 * robot['max_speed']
     distances = np.hypot(*targets[:, :2].T)
     near = distances <= max(reach, np.sort(distances)[3])
     faces = rng.uniform() < 0.85
     pilot = rammer(rng, rng.permutation(targets[near]), 1.5 * robot['max_speed'], faces)
     return replace(flight, robot=robot, pilot=pilot, forest=forest, mode=mode)
+
+
+def shaped(seed: int) -> Flight:
+    """Ramming listed obstacles behind an autopilot that limits the jerk, set up as advised."""
+    flight, autopilot = ramming(2 * seed, None), ShapingAutopilot()
+    times = dict(
+        zip(('response_time', 'vertical_response_time'), autopilot.response_times, strict=True)
+    )
+    limits = dict.fromkeys(ACCELS, autopilot.ACCEL) | {'max_push': 1.0, 'delay': SHAPED_DELAY}
+    return replace(flight, robot=flight.robot | times | limits, autopilot=autopilot)
 
 
 def following(

@@ -27,13 +27,14 @@ from ..config import NODE_NAME, load
 from ..geometry.movers import movers_of
 from ..offline import figures
 from ..offline.animation import animate
-from ..offline.shared import HALL, PAPER_SCENE, ROOM, WHEELED_ROBOT, shared_file
+from ..offline.shared import DRONE, HALL, PAPER_SCENE, ROOM, WHEELED_ROBOT, shared_file
 from ..offline.summary import summary
 from ..offline.trace import Trace
 from ..ros import wire
 from ..ros.isolation import isolate
 from ..ros.process import make_executor, ros_context, spin
 from ..simulation.drivers import GOAL
+from ..simulation.forest import GLADE, demo_forest
 
 STARTUP_LIMIT = 60.0
 
@@ -43,11 +44,12 @@ class Demo(NamedTuple):
 
     title: str
     parameters: str
-    launch_file: str
+    launch_file: str | None
     robot: str
     planner: str
     room: str | None = None
     people: bool = False
+    flies: bool = False
 
 
 DEMOS = {
@@ -62,6 +64,7 @@ DEMOS = {
         'demo_driver',
         ROOM,
     ),
+    'drone': Demo('a forest', DRONE, None, 'demo_drone', 'demo_driver', flies=True),
 }
 AMONG_PEOPLE = DEMOS['wheeled']._replace(title='a hall with people', room=HALL, people=True)
 
@@ -69,7 +72,12 @@ AMONG_PEOPLE = DEMOS['wheeled']._replace(title='a hall with people', room=HALL, 
 def commands(demo: Demo) -> list[list[str]]:
     """`ros2 launch` where it exists, else the same nodes one by one."""
     settings = [f'room:={shared_file(HALL)}', 'people:=true'] * demo.people
-    if shutil.which('ros2') and find_spec('ros2launch') and find_spec('launch_ros'):
+    if (
+        demo.launch_file
+        and shutil.which('ros2')
+        and find_spec('ros2launch')
+        and find_spec('launch_ros')
+    ):
         print('Starting the nodes with ros2 launch.')
         return [
             [
@@ -82,10 +90,13 @@ def commands(demo: Demo) -> list[list[str]]:
                 *settings,
             ]
         ]
-    print('ros2 launch is not installed; starting the same nodes directly.')
+    if demo.launch_file:
+        print('ros2 launch is not installed; starting the same nodes directly.')
     folder = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME)
     parameters = str(shared_file(demo.parameters))
     arguments = ['--ros-args', '--params-file', parameters, '-p', 'autostart:=true']
+    arguments += ['-p', 'sidestep:=true'] * demo.flies
+    flight = ['-p', f'goal:={list(GLADE)}', '-p', 'speed:=2.5'] * demo.flies
     return [
         [str(folder / 'safety_filter_node'), *arguments],
         [
@@ -93,7 +104,7 @@ def commands(demo: Demo) -> list[list[str]]:
             '--ros-args',
             *(word for each in settings for word in ('-p', each)),
         ],
-        [str(folder / demo.planner), '--ros-args', '-p', 'hold:=true'],
+        [str(folder / demo.planner), '--ros-args', '-p', 'hold:=true', *flight],
     ]
 
 
@@ -132,6 +143,8 @@ def record(demo: Demo, duration: float) -> Trace | None:
     """The statuses from the first good command on; None if the run ended early or badly."""
     trace = Trace(load(shared_file(demo.parameters)))
     trace.goal, trace.room = GOAL, load(shared_file(demo.room)) if demo.room else None
+    if demo.flies:
+        trace.goal, trace.forest = GLADE, demo_forest()
     with ros_context([]) as interrupted:
         node = Recorder(trace)
         deadline = time.monotonic() + duration + STARTUP_LIMIT
@@ -163,7 +176,7 @@ def end(process: 'subprocess.Popen[bytes]') -> int:
 def main() -> int:
     """Exit with 0 if the run was complete and the robot touched nothing."""
     parser = argparse.ArgumentParser(prog='scripts/demo', description=__doc__)
-    parser.add_argument('--duration', type=float, default=20.0, help='seconds (default: 20)')
+    parser.add_argument('--duration', type=float, help='seconds (default: 20, or 25 for a drone)')
     parser.add_argument('--plot', type=Path, default='demo.png', help='file (default: demo.png)')
     parser.add_argument(
         '--robot', choices=DEMOS, default='accelerating', help='(default: %(default)s)'
@@ -175,19 +188,27 @@ def main() -> int:
         parser.error('--animation and --people go with --robot wheeled')
     demo = AMONG_PEOPLE if options.people else DEMOS[options.robot]
     options.animation = options.animation or (Path('demo.gif') if options.people else None)
-    print(f'Driving through {demo.title} for {options.duration:g} s in ROS domain {isolate()}.')
+    if options.duration is None:
+        options.duration = 25.0 if demo.flies else 20.0
+    verb = 'Flying' if demo.flies else 'Driving'
+    print(f'{verb} through {demo.title} for {options.duration:g} s in ROS domain {isolate()}.')
     trace = record(demo, options.duration)
     if not trace:
         print('The demo did not run to its end; see the messages above.', file=sys.stderr)
         return 1
     print(summary(trace))
-    print(f'Distance from the goal: {math.dist(trace.samples[-1].position[:2], GOAL):.2f} m')
+    goal, least = trace.goal or GOAL, trace.clearances().min()
+    if demo.flies:
+        print(f'Least distance from the trees themselves: {least:.2f} m')
+    print(
+        f'Distance from the goal: {math.dist(trace.samples[-1].position[: len(goal)], goal):.2f} m'
+    )
     figures.overview(trace, options.plot)
     print(f'Saved the plot to {options.plot.resolve()}')
     if options.animation:
         animate(trace, options.animation)
         print(f'Saved the animation to {options.animation.resolve()}')
-    return int(trace.column('min_clearance').min() < 0)
+    return int(least < 0)
 
 
 if __name__ == '__main__':

@@ -45,11 +45,12 @@ def _check(command: ArgumentParser) -> None:
 def _simulate(command: ArgumentParser) -> None:
     add = command.add_argument
     add('file', metavar='FILE', nargs='?', help="(default: the paper's scene)")
-    for flag, point in ('--start', (0.0, 0.0)), ('--goal', GOAL):
-        text = f'x y [z] in m (default: {point[0]:g} {point[1]:g})'
-        add(flag, type=float, nargs='+', default=point, metavar='X', help=text)
+    text = 'x y [z] in m (default: 0 0)'
+    add('--start', type=float, nargs='+', default=(0.0, 0.0), metavar='X', help=text)
+    text = f'the same (default: {GOAL[0]:g} {GOAL[1]:g}, or beyond the forest)'
+    add('--goal', type=float, nargs='+', metavar='X', help=text)
     add('--duration', type=float, default=20.0, help='in s (default: 20)')
-    text = "a file whose obstacles only the lidar sees (default: the demo's room)"
+    text = "a file whose obstacles only the lidar sees (default: the demo's room or forest)"
     add('--room', type=Path, metavar='FILE', help=text)
     _node(command)
     _outputs(command)

@@ -16,6 +16,8 @@ from ..basics.vectors import Vector, padded, usable
 from ..config import load
 from ..nav2.conversion import converted
 from ..nav2.parameters import Nav2Parameters
+from ..simulation.drivers import GOAL
+from ..simulation.forest import GLADE, demo_forest
 from .arguments import make_parser
 from .check import explain
 from .replay.findings import findings
@@ -51,23 +53,29 @@ def _check(options: argparse.Namespace) -> int:
 
 def _simulate(options: argparse.Namespace) -> int:
     config = load(options.file or shared_file(PAPER_SCENE), options.node)
-    start = _point(options, '--start', options.start, config.dimension)
-    goal = _point(options, '--goal', options.goal, config.dimension)
+    is_unmapped = bool(config.sources and not config.obstacles and not options.room)
+    forest = demo_forest() if is_unmapped and config.tilts else None
+    height = GLADE[2] if forest else 0.0
+    start = _point(options, '--start', options.start, config.dimension, height)
+    goal = _point(
+        options, '--goal', options.goal or (GLADE if forest else GOAL), config.dimension, height
+    )
     if not 0 < options.duration <= MOST_STEPS * config.control_period:
         options.error(f'--duration must be positive and at most {MOST_STEPS} control periods')
     figures = _optional('figures', 'matplotlib', 'plot') if options.plot else None
     if config.live_obstacles:
         warnings.warn('the simulation has no live obstacles', stacklevel=1)
-    room = options.room or (shared_file(ROOM) if config.sources and not config.obstacles else None)
-    if room:
-        print(f'One simulated lidar stands for all sources, and sees the obstacles of {room}.')
-    trace = simulate(config, start, goal, options.duration, load(room) if room else None)
+    room = options.room or (shared_file(ROOM) if is_unmapped and not forest else None)
+    if room or forest:
+        seen = f'the obstacles of {room}' if room else "the demo's forest"
+        print(f'One simulated lidar stands for all sources, and sees {seen}.')
+    trace = simulate(config, start, goal, options.duration, load(room) if room else forest)
     print(f'Simulated with the {config.barrier_in_use} barrier on the {KERNEL} kernel.')
     print(summary(trace))
     left = math.dist(trace.samples[-1].position[: len(goal)], goal)
     print(f'Distance from the goal: {left:.3f} m')
     _write(options, trace, figures)
-    return 3 if trace.column('min_clearance').min() < 0 else 0
+    return 3 if trace.clearances().min() < 0 else 0
 
 
 def _report(options: argparse.Namespace) -> int:
@@ -118,10 +126,12 @@ def _init(options: argparse.Namespace) -> int:
     return 0
 
 
-def _point(options: argparse.Namespace, flag: str, point: Vector, dimension: int) -> Vector:
+def _point(
+    options: argparse.Namespace, flag: str, point: Vector, dimension: int, height: float
+) -> Vector:
     if len(point) not in (2, dimension) or not usable(point):
         options.error(f'{flag} takes {dimension} finite numbers in this {dimension}-D world')
-    return padded(point)[:dimension]
+    return padded(point, height)[:dimension]
 
 
 def _write(options: argparse.Namespace, trace: Trace, figures: ModuleType | None) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 from matplotlib.ticker import LogFormatterMathtext, SymmetricalLogLocator
 
 from ..basics.status import Status
@@ -18,6 +19,7 @@ from ..geometry.footprint import Footprint
 from ..geometry.points import with_radius
 from ..geometry.transform import Transform
 from ..robots import make_robot
+from ..simulation.forest import Forest
 from .summary import located
 from .trace import Trace
 
@@ -55,9 +57,15 @@ def overview(trace: Trace, path: Path) -> None:
 
     def draw(trace: Trace, axes: Any) -> None:
         _trajectory(trace, axes[:1])
-        _barriers(trace, axes[1:])
+        if trace.forest:
+            _from_the_side(trace, trace.forest, axes[1])
+            axes[1].set_xlim(axes[0].get_xlim())
+        _barriers(trace, axes[-2:])
 
-    _save(path, trace, draw, 6.2, 3, gridspec_kw={'height_ratios': [2, 1, 1]})
+    heights = [2, *[1.0] * bool(trace.forest), 1, 1]
+    _save(
+        path, trace, draw, 1.55 * sum(heights), len(heights), gridspec_kw={'height_ratios': heights}
+    )
 
 
 def _save(
@@ -92,6 +100,11 @@ def draw_world(trace: Trace, plot: Any) -> None:
         draw_shapes(config, plot, 0.0 if config.is_wheeled else config.inflation)
     if trace.room:
         draw_shapes(trace.room, plot, 0.0)
+    if trace.forest:
+        for center, radius in trace.forest.trunks.posts[['center', 'radius']].tolist():
+            plot.add_patch(Circle((center.real, center.imag), radius, color='0.35', lw=0))
+        branches = trace.forest.branches[:, [[0, 1], [3, 4]]]
+        plot.add_collection(LineCollection(list(branches), colors='0.6', lw=0.8))
     if trace.goal:
         plot.plot(*trace.goal[:2], 'k*', ms=9, label='goal')
     plot.autoscale_view()
@@ -134,10 +147,21 @@ def _trajectory(trace: Trace, axes: Any) -> None:
     _legend(plot, 6)
 
 
+def _from_the_side(trace: Trace, forest: Forest, plot: Any) -> None:
+    """The flight among the branches that it passed within a metre."""
+    path = trace.column('position')
+    for branch in forest.branches:
+        if Forest(branches=branch[None]).gaps(path).min() < 1.3:
+            plot.plot(branch[[0, 3]], branch[[2, 5]], color='0.6', lw=0.8)
+            plot.axvline(branch[0], color='0.35', lw=1.5)
+    plot.plot(path[:, 0], path[:, 2], color=PALETTE[0])
+    plot.set(xlabel='$x$ (m)', ylabel='$z$ (m)', ylim=(0, 5), aspect='equal')
+
+
 def _barriers(trace: Trace, axes: Any) -> None:
     values, statuses = axes
     if trace.config and trace.config.sources:  # the points behind its rows change from step to step
-        values.plot(trace.times, np.minimum(trace.column('min_clearance'), 2), 'k')
+        values.plot(trace.times, np.minimum(trace.clearances(), 2), 'k')
         values.set(ylabel='clearance (m)', ylim=(min(0, values.get_ylim()[0]), None))
     else:
         _plot_rows(values, trace, 0, '$h_j$')

@@ -4,6 +4,7 @@ from pathlib import Path
 
 PAPER_SCENE = 'config/two_obstacles.yaml'
 WHEELED_ROBOT = 'config/wheeled_robot.yaml'
+DRONE = 'config/mavros_drone.yaml'
 ROOM = 'config/cluttered_room.yaml'
 HALL = 'config/hall.yaml'
 

@@ -6,14 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..basics.vectors import Vector
+from ..basics.vectors import Vector, padded
 from ..config import Config
 from ..filters.safety_filter import SafetyFilter
 from ..filters.velocity_filter import VelocityFilter
+from ..perception.sources import Source
+from ..perception.sources.cloud import CloudSource
 from ..perception.sources.scan import ScanSource
+from ..robots import make_robot
 from ..robots.step_result import StepResult
 from ..simulation.accelerating import ExactRobot
-from ..simulation.drivers import KI, Pid, careless
+from ..simulation.catalogue import DRONE_LIDAR
+from ..simulation.drivers import KI, Pid, careless, careless_pilot
+from ..simulation.drone import VelocityLoop
+from ..simulation.forest import Forest
 from ..simulation.lidar import Lidar
 from ..simulation.trail import Trail
 from ..simulation.wheeled import KinematicBase
@@ -25,23 +31,37 @@ LIDAR = Lidar(mount=(0.0, 0.0, 0.01, 0.0, 0.0, 0.0), noise=0.005)
 
 
 def simulate(
-    config: Config, start: Vector, goal: Vector, duration: float, room: Config | None = None
+    config: Config,
+    start: Vector,
+    goal: Vector,
+    duration: float,
+    room: Config | Forest | None = None,
 ) -> Trace:
     """Drive from rest at `start`. There are no live obstacles; one lidar is all sources.
 
-    It sees the obstacles of `room`.
+    It sees the obstacles of `room`. In a forest it is a 3-D one.
     """
-    sources = (
-        {'lidar': ScanSource(timeout=LIDAR.period + 2 * config.control_period)} if room else {}
-    )
+    timeout = LIDAR.period + 2 * config.control_period
+    sources: dict[str, Source] = {'lidar': ScanSource(timeout=timeout)} if room else {}
+    if isinstance(room, Forest):
+        sources['lidar'] = CloudSource(timeout=timeout, mount=tuple(DRONE_LIDAR.mount))
     config = replace(config, live_obstacles=False, sources=sources)
     trace = Trace(config)
-    trace.goal, trace.room = goal, room
-    robot = (_Wheeled if config.is_wheeled else _Accelerating)(config, start, goal)
-    world, T = room and World.outlining(room.obstacles.values()), config.control_period
+    trace.goal, (trace.forest, trace.room) = (
+        goal,
+        (room, None) if isinstance(room, Forest) else (None, room),
+    )
+    kind = _Wheeled if config.is_wheeled else _Multirotor if config.response_time else _Accelerating
+    robot, T = kind(config, start, goal), config.control_period
+    world = trace.room and World.outlining(trace.room.obstacles.values())
     steps, rng = max(1, round(duration / T)), np.random.default_rng(0)
     for k in progress(range(steps), steps, 'simulating steps'):
-        if world and k % max(round(LIDAR.period / T), 1) == 0:
+        is_due = k % max(round(LIDAR.period / T), 1) == 0
+        if trace.forest and is_due:
+            trail = Trail((*robot.pose[:2], robot.height, 0.0, 0.0, 0.0))
+            report = DRONE_LIDAR.measure(trace.forest, trail, 0.0, rng)
+            robot.safety.set_cloud('lidar', report.fields['points'])
+        if world and is_due:
             report = LIDAR.measure(world, Trail(robot.pose), 0.0, rng)
             robot.safety.set_scan('lidar', pose=robot.pose, **report.fields)
         trace.add_step(k * T, *robot.step(k * T, (k + 1) * T))
@@ -56,18 +76,44 @@ class _Accelerating:
         self._pid, self._config = Pid(np.array(goal), 0.0 if limited else KI), config
         self.safety, self._robot = SafetyFilter(config), ExactRobot(np.array(start, float))
         self.pose: Vector = *start[:2], 0.0
+        self.height, self._hover = padded(start)[2], make_robot(config).zero
 
     def step(self, now: float, until: float) -> tuple[Vector, StepResult]:
         position, velocity = map(np.array, self._robot.at(now))
-        nominal = self._pid(position, velocity, self._config.control_period)
+        nominal = self._pid(position, velocity, self._config.control_period) + self._hover
         result = self.safety.step(position, velocity, nominal)
-        self._robot.apply(now + self._config.delay, result.u.tolist())
-        self.pose = *self._robot.at(until)[0][:2], 0.0
+        self._robot.apply(now + self._config.delay, (result.u - self._hover).tolist())
+        x, y, self.height = padded(self._robot.at(until)[0])
+        self.pose = x, y, 0.0
         return nominal.tolist(), result
+
+
+class _Multirotor:
+    """A velocity loop that is just as configured, under a careless pilot."""
+
+    def __init__(self, config: Config, start: Vector, goal: Vector) -> None:
+        level, self._goal = config.response_time or 0.0, goal
+        self._loop = VelocityLoop(
+            start, (level, config.vertical_response_time or level), config.delay
+        )
+        self.safety, self._speed = SafetyFilter(config), config.max_speed or 1.0
+        self.pose: Vector = *start[:2], 0.0
+        self.height = start[2]
+
+    def step(self, now: float, until: float) -> tuple[Vector, StepResult]:
+        loop = self._loop
+        nominal = careless_pilot(loop.position.tolist(), 0.0, self._goal, self._speed)[0]
+        result = self.safety.step(loop.position, loop.velocity, nominal)
+        loop.follow(result.u.tolist(), until - now)
+        x, y, self.height = loop.position.tolist()
+        self.pose = x, y, 0.0
+        return nominal, result
 
 
 class _Wheeled:
     """A base that has just the configured limits, under a careless driver who faces the goal."""
+
+    height = 0.0
 
     def __init__(self, config: Config, start: Vector, goal: Vector) -> None:
         self._goal, self._config = goal, config

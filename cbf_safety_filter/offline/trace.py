@@ -13,6 +13,7 @@ from ..basics.vectors import Array, Vector, padded
 from ..config import Config
 from ..robots import make_robot
 from ..robots.step_result import StepResult
+from ..simulation.forest import Forest
 from ..world.obstacles import FAR
 
 KEPT_ROWS = 32
@@ -47,6 +48,8 @@ class Trace:
         self.goal: Vector | None = None
         self.room: Config | None = None
         """In a simulation, the obstacles that only the lidar knew."""
+        self.forest: Forest | None = None
+        """The same for a drone."""
         self.circles: dict[str, list[tuple[float, Array]]] = {'people': [], 'tracks': []}
         """In a demo: at each time, rows of x, y, vx, vy and a radius."""
         self.describe(config)
@@ -73,6 +76,12 @@ class Trace:
     def column(self, name: str) -> Array:
         """One field of every sample."""
         return np.array([getattr(sample, name) for sample in self.samples])
+
+    def clearances(self) -> Array:
+        """In a forest, the true ones from its trees; elsewhere, those that the filter knew."""
+        if self.forest and self.config:
+            return np.asarray(self.forest.gaps(self.column('position')) - self.config.robot_radius)
+        return self.column('min_clearance')
 
     def add_step(self, time: float, nominal: Vector, result: StepResult) -> None:
         """Add a step of the library."""

@@ -5,6 +5,7 @@ figures, and latencies are guesses. Dropouts and strays are the caller's to add.
 """
 
 import math
+from dataclasses import replace
 
 from .clouds import Camera, Lidar3d
 from .lidar import Lidar
@@ -46,6 +47,7 @@ LIVOX_MID_360 = Lidar3d(  # livox_ros_driver2
     mount=(0.0, 0.0, 0.3, 0.0, 0.0, 0.0), points=20_000, elevations=(-0.122, 0.908), rings=None,
     latency=0.02, range_min=0.1, range_max=40.0, noise=0.015,
 )
+DRONE_LIDAR = replace(LIVOX_MID_360, mount=(0.0, 0.0, 0.06, 0.0, 0.0, 0.0))
 HC_SR04 = Sonar(
     mount=(0.0, 0.0, 0.1, 0.0, 0.0, 0.0), range_min=0.02, range_max=4.0, noise=0.005, latency=0.01,
 )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..basics.vectors import ZERO, Array, Vector
+from ..basics.vectors import ZERO, Array, Vector, shortened
 
 GRAVITY = np.array([0.0, 0.0, 9.81])
 LEGS = 0.12
@@ -12,7 +12,7 @@ LEGS = 0.12
 
 
 class Autopilot:
-    """A PID on the velocity, by default with PX4's gains and tilt. Each gain is level, vertical."""
+    """A PID on the velocity, by default with PX4's gains and limits. Gains are level, vertical."""
 
     def __init__(
         self, p: Vector = (1.8, 4.0), i: Vector = (0.4, 2.0), d: Vector = (0.2, 0.0)
@@ -26,7 +26,7 @@ class Autopilot:
         """Over the mass, in the world frame. It stays on the ground until it is sent up."""
         change = velocity - (velocity if self._last is None else self._last)
         self._slope += -math.expm1(-period / 0.03) * (change / period - self._slope)
-        self._last, error = velocity, np.subtract(setpoint, velocity)
+        self._last, error = velocity, np.clip(setpoint, (-12, -12, -1.5), (12, 12, 3)) - velocity
         if is_landed and setpoint[2] <= 0:
             self._integral[:] = 0
             return GRAVITY / 2
@@ -37,6 +37,25 @@ class Autopilot:
         else:
             self._integral += period * self._i * error
         return thrust
+
+
+class ShapingAutopilot(Autopilot):
+    """As in ArduPilot, setpoints steer a path of limited acceleration and jerk, which is flown."""
+
+    ACCEL, JERK = 2.5, 5.0
+
+    def __init__(self) -> None:
+        super().__init__((2.0, 5.0), (1.0, 1.0), (0.0, 0.0))
+        self.response_times = (self.ACCEL / self.JERK,) * 2
+        self._lead, self._pace, self._pull = np.zeros((3, 3))
+
+    def thrust(self, setpoint: Vector, velocity: Array, period: float, is_landed: bool) -> Array:
+        wanted = shortened(((setpoint - self._pace) / self.response_times[0]).tolist(), self.ACCEL)
+        self._pull += shortened((wanted - self._pull).tolist(), self.JERK * period)
+        self._pace += period * self._pull
+        self._lead += period * (self._pace - velocity)
+        aim = (self._pace + self._lead).tolist()
+        return np.asarray(super().thrust(aim, velocity, period, is_landed) + self._pull)
 
 
 class Quadrotor:

@@ -11,6 +11,7 @@ from .world import Rays, World, posts
 
 HEIGHT = 8.0
 THINNEST = 0.03
+GLADE = 22.0, 0.0, 2.0
 
 
 class Forest(NamedTuple):
@@ -25,7 +26,11 @@ class Forest(NamedTuple):
         """Between two corners, less the trees within 2.5 m of any of those places."""
         centers = rng.uniform(corners[0], corners[1], (count, 2))
         apart = np.linalg.norm(centers[:, None] - np.array(glades)[:, :2], axis=2)
-        centers = centers[apart.min(axis=1) > 2.5]
+        return cls.planted(rng, centers[apart.min(axis=1) > 2.5])
+
+    @classmethod
+    def planted(cls, rng: Generator, centers: Array) -> 'Forest':
+        """A tree at each (x, y)."""
         trunks = posts(centers, rng.uniform(0.06, 0.3, len(centers)), 0.0, HEIGHT)
         roots = np.repeat(centers, 2, axis=0)
         roots = np.column_stack([roots, rng.uniform(1.0, 4.5, len(roots))])
@@ -75,6 +80,15 @@ class Forest(NamedTuple):
         shares = (_dots(offsets, axes) / _dots(axes, axes)).clip(0, 1)
         aside = np.linalg.norm(offsets - shares[..., None] * axes, axis=2) - self.branches[:, 6]
         return np.asarray(np.hstack([gaps, aside]).min(axis=1, initial=math.inf))
+
+
+def demo_forest() -> Forest:
+    """That between the origin and GLADE."""
+    rng = np.random.default_rng(2)
+    rows = [
+        (4 + 3.5 * i, 3.2 * j - 1.6 * (i % 2) + 0.3) for i in range(5) for j in range(-1, 2 + i % 2)
+    ]
+    return Forest.planted(rng, np.array(rows) + rng.uniform(-0.4, 0.4, (len(rows), 2)))
 
 
 def _dots(x: Array, y: Array) -> Array:

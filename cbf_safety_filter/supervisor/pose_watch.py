@@ -8,7 +8,7 @@ from ..geometry.measurement import Measurement
 from ..geometry.rotation import from_yaw, turn_between
 from ..geometry.transform import Transform
 from .faults import Level, Problem
-from .twist_check import ROTATION, TRANSLATION, TwistCheck
+from .twist_check import ROTATION, TILTING, TRANSLATION, TwistCheck
 
 DOUBT = 1.0
 """After a jump, the place that the robot jumped from still counts for this long, in s."""
@@ -51,7 +51,7 @@ class PoseWatch:
 
     def check(self, seen: Measurement, config: Config) -> Measurement:
         """The cautious reading of a measurement. Raises ValueError if there is none."""
-        flat = config.dimension == 2
+        flat, self._rotation.scales = config.dimension == 2, TILTING if config.tilts else ROTATION
         position, velocity = (padded(x[: config.dimension]) for x in (seen.position, seen.velocity))
         turn_rate = (0.0, 0.0, seen.turn_rate[2]) if flat else seen.turn_rate
         last, self._last = self._last, seen._replace(position=position)

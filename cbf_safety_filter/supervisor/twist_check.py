@@ -33,13 +33,15 @@ class Scales(NamedTuple):
 
 TRANSLATION = Scales(0.02, 1.0, 10.0, 1.0)
 ROTATION = Scales(0.1, 3.0, 30.0, 3.0)
+TILTING = ROTATION._replace(acceleration=150.0)
+"""The same for a drone."""
 
 
 class TwistCheck:
     """After `update`, `rate` is the best reading and the other attributes say what was seen."""
 
     def __init__(self, scales: Scales) -> None:
-        self._scales = scales
+        self.scales = scales
         self.contradiction: str | None = None
         """While the twist is not trusted: 'zero', 'sign', 'direction' or 'size'."""
         self.noise = scales.tolerance / 4
@@ -78,17 +80,17 @@ class TwistCheck:
 
     def _tamed(self, elapsed: float, moved: Vector, twist: Vector) -> Vector:
         """The last twist in place of a single one that the pose does not bear out."""
-        limit = self._scales.wild_change * (1 if self.moves else 5)
+        limit = self.scales.wild_change * (1 if self.moves else 5)
         self.wild = (
             not self.wild
-            and math.dist(twist, self._twist) > limit + self._scales.acceleration * elapsed
+            and math.dist(twist, self._twist) > limit + self.scales.acceleration * elapsed
             and _length(_sum(moved, -elapsed, self._twist)) < self._leeway(elapsed, self._twist)
         )
         return self._twist if self.wild else twist
 
     def _leeway(self, elapsed: float, rate: Vector) -> float:
-        least = max(self._scales.tolerance, 8 * self.noise)
-        return least + JITTER * _length(rate) + self._scales.acceleration * elapsed**2 / 2
+        least = max(self.scales.tolerance, 8 * self.noise)
+        return least + JITTER * _length(rate) + self.scales.acceleration * elapsed**2 / 2
 
     def _compare(self, elapsed: float, moved: Vector, claimed: Vector) -> None:
         mismatch = _sum(moved, -1, claimed)
@@ -118,18 +120,18 @@ class TwistCheck:
             self.contradiction = self.contradiction or self._kind()
         elif self.contradiction:
             self._agreed += elapsed * _length(self._travel) / MEMORY
-            if self._agreed > self._scales.probation:
+            if self._agreed > self.scales.probation:
                 self.contradiction = None
         else:  # a late twist falls short by its lag times its recent change: fit that
             strength = _dot(self._change, self._change)
             self._lag_weight += elapsed * (strength - self._lag_weight / LAG_MEMORY)
             misfit = _dot(gap, self._change) - self.lag * strength
-            self.lag += elapsed * misfit / (self._lag_weight + self._scales.tolerance / 4)
+            self.lag += elapsed * misfit / (self._lag_weight + self.scales.tolerance / 4)
 
     def _disagrees(self, gap: Vector) -> bool:
         change = self._change
         lag = min(max(_dot(gap, change) / (_dot(change, change) or 1), LAG[0]), LAG[1])
-        least = max(self._scales.tolerance, 5 * self.noise)
+        least = max(self.scales.tolerance, 5 * self.noise)
         return _length(_sum(gap, -lag, change)) > least + SCALE_ERROR * _length(self._travel)
 
     def _kind(self) -> str:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 import pytest
+import yaml
 from loops import WALL, ZERO, changed, commands, supervisor_of
-from scenes import FAR_AWAY, limited, make
+from scenes import FAR_AWAY, ROOT, limited, make
 
 from benchmarks.drones.flight import Flight
 from benchmarks.drones.scenes import START, drone, ramming
@@ -13,6 +14,11 @@ from benchmarks.drones.verdict import verdict
 from benchmarks.judge import clearance
 from benchmarks.worlds import lopsided_scenario
 from cbf_safety_filter import ConfigError, SafetyFilter, Status
+from cbf_safety_filter.config import from_parameters
+from cbf_safety_filter.geometry.rotation import from_yaw, inverse, rotated
+from cbf_safety_filter.geometry.transform import Transform
+from cbf_safety_filter.offline.cli import main
+from cbf_safety_filter.offline.replay.shadow import Shadow
 from cbf_safety_filter.simulation.drone import Autopilot, Quadrotor, VelocityLoop
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, Command, Odometry
 
@@ -125,7 +131,7 @@ def test_thrust_hovers_on_every_fault_and_at_the_end():
 
 @pytest.mark.parametrize('seed', range(4))
 def test_a_tilting_drone_that_rams_listed_obstacles_in_the_wind_touches_none(seed):
-    found = verdict(ramming(seed, None, airframe='own').run(6))
+    found = verdict(ramming(seed, None, airframe='own').run(7))
     assert 0.15 < found['clearance'] < 1.5
     assert found['speed'] < 1.1 and not found['faults']
 
@@ -144,3 +150,31 @@ def test_a_tilting_drone_that_rams_listed_obstacles_in_the_wind_touches_none(see
 def test_what_does_not_go_together_is_refused(changes, text):
     with pytest.raises(ConfigError, match=text):
         SafetyFilter.from_dict(limited(**changes))
+
+
+def test_a_replay_measures_the_velocity_loop_of_an_unfiltered_flight():
+    autopilot, setpoints = Autopilot(), np.random.default_rng(0).uniform(-1, 1, (10, 3)).tolist()
+    frame, settings = Quadrotor((0, 0, 9), yaw=1.0), limited(**MULTIROTOR, command_frame='body')
+    shadow, events = Shadow(from_parameters(settings), True, True), []
+    for k in range(1500):
+        now, (x, y, z) = 100 + k / 100, setpoints[k // 150]
+        world = rotated(from_yaw(1.0), (x, y, z))
+        if k % 3 == 0:
+            turn = Transform.from_angles((*ZERO, *frame.angles)).rotation
+            state = frame.position.tolist(), rotated(inverse(turn), frame.velocity.tolist())
+            events.append((now, ODOMETRY, Odometry(now, *state, ZERO, turn)))
+            events.append((now, COMMANDS, Command(now, (x, y, z))))
+        frame.fly(autopilot.thrust(world, frame.velocity, 0.01, False), 0, 0.01, (2, 0, 0))
+    shadow.play(events)
+    found = yaml.safe_load('\n'.join(shadow.survey.lines()))
+    times = found['response_time'], found['vertical_response_time']
+    assert times == pytest.approx(autopilot.response_times, rel=0.2)
+    assert 0.07 < found['delay'] < 0.16
+
+
+def test_the_example_is_explained_and_simulated(capsys):
+    example = str(ROOT / 'config' / 'mavros_drone.yaml')
+    assert main(['check', example]) == main(['simulate', example, '--duration', '1']) == 0
+    text = capsys.readouterr().out
+    assert 'velocity loop of 0.67 s' in text and "the demo's forest" in text
+    assert 0.5 < 22 - float(text.partition('Distance from the goal: ')[2].split()[0]) < 3

@@ -151,7 +151,7 @@ class Shadow:
         result, size, change = output.result, 0.0, 0.0
         if free and free.command and not free.fault:
             m = self.config.dimension
-            wanted, given = free.result.u[:m], result.u[:m]
+            wanted, given = ((each.u - self._free.robot.zero)[:m] for each in (free.result, result))
             size = math.hypot(*wanted)
             if size > MOVING and not output.fault:
                 change = max(1 - float(given @ wanted) / size**2, 0.0)

@@ -8,9 +8,11 @@ import numpy as np
 from ...basics.messages import Command, Odometry
 from ...basics.vectors import Array
 from ...perception.sources import ScanSource
+from ...robots.multirotor.motion import MultirotorMotion
 from ...supervisor import Supervisor
 from ...supervisor.feed import MISMATCH
 from .lidar_survey import LidarSurvey
+from .loop_survey import LoopSurvey
 
 TICK = 0.01
 LONGEST_DELAY = 1.0
@@ -22,7 +24,8 @@ class Survey:
     """`lines` gives the findings as YAML with comments."""
 
     def __init__(self, supervisor: Supervisor) -> None:
-        self._config = supervisor.config
+        self._config, self._motion = supervisor.config, supervisor.robot.motion
+        self._loop = LoopSurvey()
         self._arrivals: dict[str, list[tuple[float, float]]] = defaultdict(list)
         self._twists: list[tuple[float, ...]] = []
         self._commands: list[tuple[float, ...]] = []
@@ -40,16 +43,26 @@ class Survey:
         """Take the odometry."""
         self.note_arrival('odom', now, odometry.stamp)
         self._twists.append((now, *odometry.linear[:2], odometry.angular[2]))
+        if isinstance(motion := self._motion, MultirotorMotion) and motion.known:
+            self._loop.velocities.append((motion.seen.time, *motion.seen.velocity))
 
     def note_command(self, now: float, command: Command) -> None:
         """Take a command."""
         self.note_arrival('commands', now, command.stamp)
         self._commands.append((now, *command.linear[:2], command.angular[2]))
+        motion = self._motion
+        if (
+            isinstance(motion, MultirotorMotion)
+            and motion.known
+            and not motion.frame_problem(command)
+        ):
+            self._loop.setpoints.append((now, *motion.nominal(command)))
 
     def lines(self) -> list[str]:
         """Parameters where they could be measured, and comments for the rest."""
         lidars = (line for each in self.lidars.values() for line in each.lines())
-        return [*self._timing(), *self._dynamics(), *lidars]
+        dynamics = self._loop.lines() if self._config.response_time else self._dynamics()
+        return [*self._timing(), *dynamics, *lidars]
 
     def _timing(self) -> list[str]:
         lines, skewed = [], False

@@ -31,6 +31,8 @@ USUAL_RANGE = 10.0
 CELL = 4
 CELL_RADIUS = CELL * DEGREE / math.sqrt(2)
 """In 3-D, a ball of this radius over its distance stands for a square of that many degrees."""
+LARGEST = 0.2
+"""Larger balls, in m, would close gaps that are open. What is that far is seen again."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,8 +100,8 @@ class CloudSource(Sensor):
         coverage = rays.taught((learnt or Coverage()).turned(at.mount.rotation), trusted)
         if at.rig.dimension == 3:
             angles = self.field_of_view, self.vertical_field_of_view
-            view = (learnt and learnt.view) or first_view(message, at, *angles)
-            seen_to = ray_spacing(message, rays), self.max_range or USUAL_RANGE
+            view = (learnt and learnt.view) or first_view(message, at, self.mount, *angles)
+            seen_to = ray_spacing(message, measured, rays, at), self.max_range or USUAL_RANGE
             coverage = coverage._replace(view=(view := view.after(measured, *seen_to, at)))
             support = np.where(support == SOLID, SOLID, DOUBTED) if view.is_dense else support
         obstacles = _in_3d if at.rig.dimension == 3 else _in_2d
@@ -195,6 +197,8 @@ def _in_3d(
     cells = (rays.columns[rays.ranks[each]] // CELL * 256 + rows) * 2 + (support[each] != SOLID)
     order = np.lexsort([rays.ranges[each], cells])
     each = each[order[np.diff(cells[order], prepend=-1) > 0]]
-    radii = np.where(support[each] == DOUBTED, THIN / 2, CELL_RADIUS * rays.ranges[each])
+    radii = np.where(
+        support[each] == DOUBTED, THIN / 2, np.minimum(CELL_RADIUS * rays.ranges[each], LARGEST)
+    )
     points = with_radius(rays.offsets[each] + at.mount.translation, radii)
     return at.robot.points(points), support[each], points[:0]

@@ -222,10 +222,10 @@ class DoubleIntegrator(Robot):
 
     def notices(self) -> list[tuple[str, str]]:
         notices = []
-        for name, (reach, sharp) in self._views.items():
+        for name, seen in self._views.items():
+            sharp = seen.sharp
             sure = self._speed_within(name, sharp - self.config.robot_radius)
-            allowed = min(self._speed_within(name, reach.max()), self.config.max_speed or math.inf)
-            if allowed > 1.1 * sure:
+            if math.hypot(*self.motion.velocity) > max(1.1 * sure, self.config.blind_speed):
                 text = (
                     f"a {100 * THIN:g} cm branch can slip between the rays of the source '{name}' "
                     f'until it is {sharp:.1f} m away, which is too late from {sure:.1f} m/s. '
