@@ -59,6 +59,12 @@ int read_outline(PyObject *vertices, double radius, cbf_outline *body);
 
 PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *thin_cloud(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *order_rays(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *support_rays(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *tally_rays(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *nearest_rays(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *probe_rays(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *ground_under(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *sweep(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *probe_beams(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *sift(PyObject *self, PyObject *const *args, Py_ssize_t count);

@@ -1,15 +1,11 @@
 /* The binding of the readers of scans and of the rule of evidence. */
-#include "binding_call.h"
+#include "binding_probe.h"
 
 #include "beams.h"
 #include "evidence.h"
 #include "sweep.h"
 
 static const cbf_frame *take_frames(call *c) { return take(c, NPY_DOUBLE, &(npy_intp){2}, DOUBLES(cbf_frame)); }
-
-static const int probe_types[] = {NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_BOOL, NPY_BOOL, NPY_BOOL, NPY_DOUBLE};
-
-static cbf_probe probe_of(void **p) { return (cbf_probe){p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]}; }
 
 /* (facts, frames, vertices, ranges, echoed, times, the three parts of a path) -> a Sweep's fields. */
 PyObject *sweep(PyObject *self, PyObject *const *args, Py_ssize_t count)
@@ -67,9 +63,7 @@ PyObject *probe_beams(PyObject *self, PyObject *const *args, Py_ssize_t count)
     require(&c, b.count > 0 && is_ready(args[5], 2) && DIM(args[5], 1) >= 3);
     if (c.failed) return NULL;
     b.robot = b.sensor + 1;
-    void *fields[8];
-    for (int i = 0; i < 8; i++) fields[i] = give(&c, probe_types[i], DIM(args[5], 0), 0, NULL);
-    cbf_probe probe = probe_of(fields);
+    cbf_probe probe = give_probe(&c, DIM(args[5], 0));
     if (!c.failed && !cbf_probe_beams(&b, DATA(args[5]), DIM(args[5], 0), DIM(args[5], 1), &probe)) shorten(&c, 0, -1);
     return end(&c);
 }
@@ -95,9 +89,7 @@ PyObject *revise(PyObject *self, PyObject *const *args, Py_ssize_t count)
     npy_intp rows = ANY;
     cbf_reading reading = {take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_evidence_facts)), .count = ANY};
     const cbf_record *before = take(&c, NPY_DOUBLE, &rows, DOUBLES(cbf_record));
-    void *fields[8];
-    for (int i = 0; i < 8; i++) fields[i] = take(&c, probe_types[i], &rows, 1);
-    reading.probe = probe_of(fields);
+    reading.probe = take_probe(&c, rows);
     reading.points = take(&c, NPY_DOUBLE, &reading.count, 4);
     reading.support = take(&c, NPY_INTP, &reading.count, 1);
     reading.quiet = take_or_none(&c, NPY_BOOL, &(npy_intp){SECTORS}, 1);

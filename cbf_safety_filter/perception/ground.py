@@ -3,12 +3,14 @@
 It may rise or fall by `max_slope` from each place where it was seen to the next, which covers a
 ramp and an error of pitch alike. Across the unseen stretch next to the robot, it may rise only as
 it is seen to rise beyond: the top of a box, or a single row of points, is no ramp.
+kernel/ground.c is its twin.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..basics.kernel import compiled
 from ..basics.vectors import Array
 from .sectors import SECTORS, sectors_of
 
@@ -30,6 +32,9 @@ class Ground(NamedTuple):
 
 def ground_under(places: Array, heights: Array, step: float, max_slope: float) -> Ground:
     """`places` are x + iy. The robot stands at the height zero, and `step` is no obstacle yet."""
+    if compiled and max_slope:
+        facts = np.array([step, max_slope, HIDDEN_FALL])
+        return Ground(*compiled.ground_under(facts, places, heights))
     distances = np.abs(places)
     highest, lowest = np.zeros((2, len(places)))
     low = np.flatnonzero(heights <= step + max_slope * distances)

@@ -110,4 +110,6 @@ def _head_start(body: Footprint, x: float, y: float) -> Array:
 
 def flat(points: Array) -> Array:
     """x + iy."""
-    return np.asarray(points[:, 0] + 1j * points[:, 1])
+    places = np.empty(len(points), complex)
+    places.real, places.imag = points[:, 0], points[:, 1]
+    return places

@@ -11,7 +11,7 @@ from ..config import Config
 from ..config.footprint import area_of
 from ..geometry.measurement import Measurement
 from ..geometry.transform import Transform
-from ..perception.scene import Scene, toward
+from ..perception.scene import Reaches, Scene, toward
 from ..perception.viewpoint import Rig
 from ..world.obstacles import Obstacles
 from .layout import RowLayout
@@ -194,6 +194,7 @@ class Robot(ABC):
     def __init__(self, config: Config) -> None:
         self.config = config
         self.body = area_of(config.footprint, config.robot_radius)
+        self._least_top: tuple[Reaches | None, float] = None, 0.0
 
     @cached_property
     def horizon(self) -> float:
@@ -225,6 +226,17 @@ class Robot(ABC):
         for name, reach in toward(scene.ground_reach, bearing) if scene.ground_reach else ():
             fastest = min(fastest, max(self._speed_within(name, reach), config.blind_speed))
         return config.blind_speed if fastest == -math.inf else fastest
+
+    def least_top_speed(self, scene: Scene) -> float:
+        """No `top_speed` is lower. With sensors all round, that saves asking for each direction."""
+        if not self.config.has_sensors or scene.speed_cap < math.inf:
+            return scene.speed_cap
+        if scene.reach is not self._least_top[0]:
+            speeds = [
+                self._speed_within(name, min(each.tolist())) for name, each in scene.reach.items()
+            ]
+            self._least_top = scene.reach, 0.0 if scene.ground_reach else max(speeds, default=0.0)
+        return self._least_top[1]
 
     def _speed_within(self, source: str, reach: float) -> float:
         unseen, room = self._unseen[source], max(reach - self.config.safety_margin, 0.0)

@@ -21,7 +21,6 @@ from ..config.sections import Values
 from ..config.store import fixed_parameter
 from ..config.validation import validate
 from ..robots import Robot, make_robot
-from ..supervisor import Problem
 from .bond import Bond
 from .configurable import ConfigurableNode
 from .diagnostics import Diagnostics
@@ -74,7 +73,6 @@ class SafetyFilterNode(ConfigurableNode):
         super().__init__()
         self._loop: ControlLoop | None = None
         self._topics: list[Topic] = []
-        self._topic_problems: list[Problem] = []
         self._bond: Bond | None = None
         self._configured_at = math.inf
         self._finalized = self._releasing = False
@@ -267,7 +265,7 @@ class SafetyFilterNode(ConfigurableNode):
         for part in filter(None, [*self._topics, self._loop, self._bond]):
             part.destroy()
         self._requests.refresh()  # its executor holds on to the publisher's events
-        self._loop, self._bond, self._topics, self._topic_problems = None, None, [], []
+        self._loop, self._bond, self._topics = None, None, []
 
     def _state(self) -> str:
         if self._loop and not self._releasing:
@@ -275,7 +273,10 @@ class SafetyFilterNode(ConfigurableNode):
         return 'finalized' if self._finalized else 'unconfigured'
 
     def _diagnose(self) -> None:
-        self._diagnostics.update(self._state(), self._loop, self.config_error, self._topic_problems)
+        problems = [problem for topic in self._topics for problem in topic.inspect_publishers()]
+        if self._loop and self._loop.active and time.monotonic() - self._configured_at > DISCOVERY:
+            problems += self._loop.outlet.problems()
+        self._diagnostics.update(self._state(), self._loop, self.config_error, problems)
         if not (self._loop and self._loop.holds_a_command):
             collect_if_due()
 
@@ -285,11 +286,11 @@ class SafetyFilterNode(ConfigurableNode):
             self._release(0.0)
         elif self._loop and self._loop.stopping:
             self._loop.stop(0.0)
-        self._topic_problems = [p for topic in self._topics for p in topic.inspect_publishers()]
+        for topic in self._topics:
+            if topic.may_be_latched:  # these cannot wait for the diagnostics
+                topic.inspect_publishers()
         if self._loop:
             self._loop.transforms.keep_up()
-        if self._loop and self._loop.active and time.monotonic() - self._configured_at > DISCOVERY:
-            self._topic_problems += self._loop.outlet.problems()
         if self._loop and self._tracks.get_subscription_count():
             self._tracks.publish(self._loop.tracks())
         self._markers.update(self._loop)

@@ -7,7 +7,14 @@ import numpy as np
 import pytest
 
 from benchmarks.wheeled.episode import JACKAL
-from cbf_safety_filter import VelocityFilter
+from cbf_safety_filter import KERNEL, VelocityFilter
+from cbf_safety_filter.config.footprint import area_of
+from cbf_safety_filter.filters import readings
+from cbf_safety_filter.geometry.transform import Transform
+from cbf_safety_filter.perception import ground
+from cbf_safety_filter.perception.sources import rays
+from cbf_safety_filter.perception.sources.cloud import CloudSource
+from cbf_safety_filter.perception.viewpoint import Rig, Viewpoint
 from cbf_safety_filter.simulation.catalogue import GAZEBO_CAMERA, HC_SR04, REALSENSE_D435
 from cbf_safety_filter.simulation.clouds import Lidar3d
 from cbf_safety_filter.simulation.trail import Trail
@@ -73,3 +80,31 @@ def test_with_max_drop_it_stops_before_the_ground_ends(name, ground):
 def test_a_downward_sonar_stops_it_before_stairs():
     sonar = replace(HC_SR04, mount=(0.21, 0, 0.3, 0, 0.9, 0), field=0.26)
     assert 1.5 < reached(World(ground=STAIRS), sonar, 25, max_drop=0.08) < 1.79
+
+
+@pytest.mark.skipif(KERNEL != 'c', reason='there is no compiled kernel')
+@pytest.mark.parametrize('seed', range(12))
+def test_the_kernel_and_python_read_a_cloud_alike(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    count, rig = rng.choice([0, 1, 40, 3000, 12000]), Rig(area_of(None, 0.2), 2 + seed // 8)
+    bearings, ups = rng.uniform(-1, rng.choice([0, 5.2]), count), rng.uniform(-0.6, 0.2, count)
+    ways = np.c_[np.cos(bearings) * np.cos(ups), np.sin(bearings) * np.cos(ups), np.sin(ups)]
+    to_ground = 0.3 / np.maximum(0.06 * ways[:, 0] - ways[:, 2], 1e-3)
+    ranges = np.minimum(to_ground, 1.5 + np.round(np.sin(5 * bearings))) + rng.normal(
+        0, 0.01, count
+    )
+    ranges *= np.where(rng.uniform(size=count) < 0.03, rng.uniform(0.3, 1, count), 1)
+    message = readings.cloud(0.0, ways * ranges[:, None], None, None, False)
+    at = Viewpoint(rig, Transform((0.0, 0.0, 0.3)), located=seed % 5 > 0)
+    asked = np.c_[rng.uniform(-2, 2, (500, 2)), rng.uniform(0, 0.5, (500, 2))]
+
+    def parts():
+        reading = CloudSource(max_drop=0.05).read(message, at, None)
+        own = reading.points, reading.support, reading.quiet, reading.drops, reading.guesses
+        return *own, *reading.learnt[:2], *reading.outline, *reading.probe(asked)
+
+    ours = parts()
+    for module in rays, ground:
+        monkeypatch.setattr(module, 'compiled', None)
+    for part, twin in zip(ours, parts(), strict=True):
+        np.testing.assert_allclose(part, twin, atol=1e-8)

@@ -96,8 +96,8 @@ class CloudSource(Sensor):
         if at.ignored:  # at once, so that what lies behind them is the nearest
             standing &= ~in_any(at.ignored, _placed(rays, slice(None), at))
         support = rays.support(standing)
-        trusted = ~standing | (support == SOLID)
-        coverage = rays.taught((learnt or Coverage()).turned(at.mount.rotation), trusted)
+        tally = rays.tally(~standing | (support == SOLID))
+        coverage = rays.taught((learnt or Coverage()).turned(at.mount.rotation), tally)
         if at.rig.dimension == 3:
             angles = self.field_of_view, self.vertical_field_of_view
             view = (learnt and learnt.view) or first_view(message, at, self.mount, *angles)
@@ -107,7 +107,7 @@ class CloudSource(Sensor):
         obstacles = _in_3d if at.rig.dimension == 3 else _in_2d
         points, support, shadows = obstacles(rays, standing, support, at)
 
-        sectors, counts = COLUMN_SECTORS[rays.columns], np.bincount(rays.ranks, trusted)
+        sectors, counts = COLUMN_SECTORS[rays.columns], tally[:, 3]
         seen = np.bincount(sectors, counts, SECTORS)[sectors] >= 3
         tops = rays.column_ends[seen]
         reading = Reading(
@@ -146,7 +146,7 @@ class CloudSource(Sensor):
         base = 0.0 if low > 0 else low - FLOOR
         ground = ground_under(rays.places(slice(None)), heights - base, low - base, self.max_slope)
         raised = heights >= low + ground.highest
-        is_below = heights < base + ground.lowest - (self.max_drop or math.inf)
+        is_below = heights < ground.lowest + (base - (self.max_drop or math.inf))
         standing = raised & (heights <= high + np.maximum(ground.highest, 0))
         return standing, ~raised & ~is_below, is_below, base
 
@@ -177,7 +177,8 @@ def _in_2d(
     ranks, solid = rays.nearest(standing & (support == SOLID))
     clear_to, ways = np.full(len(rays.columns), np.inf), np.zeros(len(rays.columns), complex)
     clear_to[ranks], ways[ranks] = np.abs(flat(solid)), np.exp(1j * np.angle(flat(solid)))
-    lone = np.flatnonzero(standing & (support != SOLID) & (rays.levels < clear_to[rays.ranks]))
+    lone = (standing & (support != SOLID)).nonzero()[0]
+    lone = lone[rays.levels[lone] < clear_to[rays.ranks[lone]]]
     offsets = np.concatenate([solid, rays.offsets[lone]]) + at.mount.translation
     edges, ranges = shadow_edges(rays.columns, clear_to, np.isfinite(clear_to), at.rig)
     x, y, z = at.mount.translation

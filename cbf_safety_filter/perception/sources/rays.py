@@ -1,14 +1,18 @@
-"""A cloud's echoes as rays from its sensor, in columns of one degree and from the bottom up."""
+"""A cloud's echoes as rays from its sensor, in columns of one degree and from the bottom up.
+
+kernel/rays.c is its twin.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ...basics.kernel import compiled
 from ...basics.vectors import Array
 from ...geometry.rotation import Quaternion, turn_between
 from ..reading import DOUBTED, FLANK, LONE, SOLID, Probe
-from ..sectors import SECTORS, marked, sectors_of
+from ..sectors import SECTORS, marked, rolled, sectors_of
 from ..shadows import MOST_LOST
 from ..view import View
 from ..viewpoint import Viewpoint, flat
@@ -45,7 +49,7 @@ class Coverage(NamedTuple):
         columns = round(turn_between(self.turn or turn, turn)[2] / DEGREE)
         if self.turn and not columns:
             return self
-        lowest, highest = np.roll(self[:2], columns, axis=1)
+        lowest, highest = (np.roll(each, columns) for each in self[:2])
         return Coverage(lowest, highest, turn, self.least_echo)
 
 
@@ -55,59 +59,68 @@ class Rays:
     def __init__(self, offsets: Array, at: Viewpoint) -> None:
         """`offsets` lead from the sensor to the echoes, along the robot's axes."""
         self._at = at
-        bearings, elevations, levels = _directions(offsets)
-        columns = np.minimum(bearings.astype(int), COLUMNS - 1)
-        order = np.argsort(_STRIDE * columns + elevations, kind='stable')
-        self.offsets, self.elevations, self.levels = (
-            offsets[order],
-            elevations[order],
-            levels[order],
+        table: tuple[Array, ...] = (compiled.order_rays if compiled else _ordered)(offsets)
+        self.offsets, self.elevations, self.levels, self.ranges, self.ranks = table[:5]
+        """`levels` are distances seen from above; `ranks` the places of columns in `columns`."""
+        self.column_starts, self.column_ends, self.columns = table[5:]
+        """Of those that have any echo."""
+        self._steps = self.elevations[1:] - self.elevations[:-1]
+        self._steps[self.column_ends[:-1]] = np.inf
+        some = np.sort(self._steps[::7])
+        self.spacing = (
+            max(float(some[n // 2]), DEGREE) if (n := some.searchsorted(np.inf)) else DEGREE
         )
-        """`levels` are the distances seen from above."""
-        self.ranges = np.hypot(self.levels, self.offsets[:, 2])
-        starts = np.diff(columns[order], prepend=-1) > 0
-        self.ranks = np.cumsum(starts) - 1
-        """The place of each echo's column among `columns`, which are those that have any."""
-        self.column_starts = np.flatnonzero(starts)
-        self.column_ends = np.append(self.column_starts[1:], len(order))[: starts.sum()] - 1
-        self.columns = columns[order][starts]
-        self._keys = _STRIDE * self.ranks + self.elevations
-        steps = np.diff(self._keys)
-        steps = steps[steps < math.pi]
-        self.spacing = max(float(np.median(steps[::7])) if len(steps) else 0.0, DEGREE)
         """The usual step of elevation within a column."""
+        self._widest = (MOST_LOST + 1.5) * self.spacing
+        """Echoes in a column that are no further apart than this are neighbours."""
+        facts = (
+            self.spacing,
+            self._widest,
+            MOST_LOST,
+            FLANK,
+            FACE,
+            UNKNOWN_ORIGIN * (not at.located),
+        )
+        self._for_kernel = np.array(facts), *table
 
-    def taught(self, coverage: Coverage, trusted: Array) -> Coverage:
-        """With the `trusted` echoes added. Each column counts for its neighbours too."""
-        if not trusted.any():
-            return coverage
-        lowest, highest = Coverage()[0].copy(), Coverage()[1].copy()
-        starts, elevations = self.column_starts, self.elevations
-        lowest[self.columns] = np.minimum.reduceat(np.where(trusted, elevations, np.inf), starts)
-        highest[self.columns] = np.maximum.reduceat(np.where(trusted, elevations, -np.inf), starts)
-        lowest = np.minimum(lowest, np.maximum(np.roll(lowest, 1), np.roll(lowest, -1)))
-        highest = np.maximum(highest, np.minimum(np.roll(highest, 1), np.roll(highest, -1)))
+    def tally(self, trusted: Array) -> Array:
+        """For each column: those echoes' least and greatest elevation, least range and number."""
+        if compiled:
+            return compiled.tally_rays(*self._for_kernel, trusted)
+        values = np.where(trusted, (self.elevations, -self.elevations, self.ranges), np.inf)
+        least = np.minimum.reduceat(values, self.column_starts, axis=1).T * (1, -1, 1)
+        return np.column_stack([least, np.bincount(self.ranks, trusted)])
+
+    def taught(self, coverage: Coverage, tally: Array) -> Coverage:
+        """With a tally of trusted echoes added. Each column counts for its neighbours too."""
+        ends = np.full((COLUMNS, 2), np.inf)
+        ends[self.columns] = tally[:, :2] * (1, -1)
+        ends = np.minimum(ends, np.maximum(rolled(ends, 1), rolled(ends, -1)))
         return Coverage(
-            np.minimum(lowest, coverage.lowest),
-            np.maximum(highest, coverage.highest),
+            np.minimum(ends[:, 0], coverage.lowest),
+            np.maximum(-ends[:, 1], coverage.highest),
             coverage.turn,
-            float(self.ranges[trusted].min(initial=coverage.least_echo)),
+            float(tally[:, 2].min(initial=coverage.least_echo)),
         )
 
     def quiet(self, coverage: Coverage) -> Array:
         """The sectors in which a tenth of the height that has ever echoed is now silent."""
-        steps = np.diff(self._keys, append=np.inf)
-        heard = np.bincount(self.ranks, np.where(steps <= self._widest, steps, 0.0))
         shortfall = 0.9 * np.maximum(coverage.highest - coverage.lowest, 0.0)
-        shortfall[self.columns] -= heard
+        shortfall[self.columns] -= (
+            self.elevations[self.column_ends] - self.elevations[self.column_starts]
+        )
+        gaps = ((self._steps > self._widest) & (self._steps < np.inf)).nonzero()[0]
+        shortfall += np.bincount(self.columns[self.ranks[gaps]], self._steps[gaps], COLUMNS)
         # Above all that has ever echoed, a camera that sees only the floor may see the sky.
         unheard = (coverage.lowest <= coverage.highest) & (coverage.highest < 0)
         return np.asarray(np.bincount(COLUMN_SECTORS, shortfall + unheard, SECTORS) > 0)
 
     def support(self, standing: Array) -> Array:
         """SOLID, LONE or DOUBTED for each echo that stands out from the ground."""
+        if compiled:
+            return compiled.support_rays(*self._for_kernel, standing)
         ranges = np.where(standing, self.ranges, np.nan)
-        alike, steps = 0.05 + 0.03 * self.ranges, np.diff(self._keys)
+        alike, steps = 0.05 + 0.03 * self.ranges, self._steps
         joined, adjacent = np.zeros((2, len(ranges) + 1), bool)
         joined[1:-1] = (np.abs(np.diff(ranges)) < alike[1:]) & (steps <= self._widest)
         adjacent[1:-1] = steps <= 2.5 * DEGREE
@@ -127,6 +140,8 @@ class Rays:
     def probe(self, coverage: Coverage, points: Array) -> Probe:
         """Each point is judged by the echoes above and below it in the columns on both sides."""
         offsets = self._at.own(points) - self._at.mount.translation
+        if compiled:
+            return Probe(*compiled.probe_rays(*self._for_kernel, *coverage[:2], offsets))
         probe = self._probe(coverage, offsets)
         if len(passed := np.flatnonzero(probe.nearest > probe.distance)):
             beside, ways = np.tile(offsets[passed], (2, 1)), np.angle(flat(offsets[passed]))
@@ -178,43 +193,50 @@ class Rays:
 
         On an upright face, it is put at the height that is the last to leave the view.
         """
-        each = np.flatnonzero(chosen)
-        if not len(each):
-            return each, np.empty((0, 3))
-        ranks, levels = self.ranks[each], self.levels[each]
-        starts = np.flatnonzero(np.diff(ranks, prepend=-1))
-        least = np.minimum.reduceat(levels, starts)
-        behind = levels > np.repeat(least, np.diff(starts, append=len(each))) + FACE
-        best = each[
-            np.argsort(4 * ranks + 2 * behind + np.tanh(np.abs(self.offsets[each, 2])))[starts]
-        ]
-        offsets, columns = self.offsets[best], self.columns[ranks[starts]]
+        least, best = self._nearest(chosen)
+        ranks, offsets = self.ranks[best], self.offsets[best]
         offsets[:, :2] *= (least / np.maximum(self.levels[best], 1e-9))[:, None]
-        heights = offsets[:, 2].copy()
+        columns, heights = self.columns[ranks], offsets[:, 2].copy()
         for side in -1, 1:  # a column that only grazes a thing has few echoes to choose from
-            beside = np.roll(heights, side)
-            is_same = (np.abs(np.roll(columns, side) - columns) == 1) & (
-                np.abs(np.roll(least, side) - least) < FACE
+            beside, is_next = rolled(heights, side), np.abs(rolled(columns, side) - columns) == 1
+            is_same = is_next & (np.abs(rolled(least, side) - least) < FACE)
+            np.copyto(
+                offsets[:, 2], beside, where=is_same & (np.abs(beside) < np.abs(offsets[:, 2]))
             )
-            offsets[:, 2] = np.where(
-                is_same & (np.abs(beside) < np.abs(offsets[:, 2])), beside, offsets[:, 2]
-            )
-        return ranks[starts], offsets
+        return ranks, offsets
 
     def places(self, chosen: Array | slice) -> Array:
         """x + iy of those echoes in the robot's frame."""
         return np.asarray(flat(self.offsets[chosen]) + complex(*self._at.mount.translation[:2]))
 
-    @property
-    def _widest(self) -> float:
-        """Echoes in a column that are no further apart than this are neighbours."""
-        return (MOST_LOST + 1.5) * self.spacing
+    def _nearest(self, chosen: Array) -> tuple[Array, Array]:
+        """The least level distance and the best echo of each column that has chosen ones."""
+        if compiled:
+            least, best = compiled.nearest_rays(*self._for_kernel, chosen)
+            return least, best
+        each = np.flatnonzero(chosen)
+        ranks, levels = self.ranks[each], self.levels[each]
+        starts = np.flatnonzero(np.diff(ranks, prepend=-1))
+        least = np.minimum.reduceat(levels, starts)
+        behind = levels > np.repeat(least, np.diff(starts, append=len(each))) + FACE
+        return least, each[np.lexsort([np.abs(self.offsets[each, 2]), behind, ranks])[starts]]
 
     def _around(self, ranks: Array, elevations: Array) -> tuple[Array, Array]:
         """The echoes just below and just above, or else the nearest one of that column."""
-        above = np.searchsorted(self._keys, _STRIDE * ranks + elevations)
+        above = np.searchsorted(
+            _STRIDE * self.ranks + self.elevations, _STRIDE * ranks + elevations
+        )
         first, last = self.column_starts[ranks], self.column_ends[ranks]
         return np.maximum(above - 1, first), np.minimum(above, last)
+
+
+def _ordered(offsets: Array) -> tuple[Array, ...]:
+    bearings, elevations, levels = _directions(offsets)
+    columns = np.minimum(bearings.astype(int), COLUMNS - 1)
+    order = np.argsort(_STRIDE * columns + elevations, kind='stable')
+    each = offsets[order], elevations[order], levels[order], np.hypot(levels, offsets[:, 2])[order]
+    present, starts, ranks, sizes = np.unique(columns[order], True, True, True)
+    return *each, ranks, starts, starts + sizes - 1, present
 
 
 def _directions(offsets: Array) -> tuple[Array, Array, Array]:

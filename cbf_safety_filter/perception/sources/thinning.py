@@ -30,7 +30,9 @@ def thinned(cloud: Cloud, at: Viewpoint, min_range: float, padding: float) -> tu
     shift = frame.translation - origin
     if compiled:
         layout = cloud.height, cloud.width, cloud.row_step, cloud.point_step, cloud.big_endian
-        place = np.r_[frame.axes().ravel(), shift, origin, min_range, body.radius, padding, m]
+        place = np.concatenate(
+            [*frame.table()[:3], shift, origin, (min_range, body.radius, padding, m)]
+        )
         return compiled.thin_cloud(cloud.data, (*layout, *sum(columns, ())), place, body.vertices)
     with np.errstate(all='ignore'):
         raw = np.column_stack([_field(cloud, *column).ravel().astype(float) for column in columns])

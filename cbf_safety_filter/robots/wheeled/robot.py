@@ -93,11 +93,14 @@ class WheeledRobot(Robot):
     def follow(self, nominal: Vector, scene: Scene) -> StepResult:
         motion, nominal = self.motion, shortened(nominal, LONGEST_COMMAND)
         near = self._surroundings.near(scene, motion)
-        caps = Caps(self.top_speed(scene, math.atan2(nominal[1], nominal[0])))
-        wish = self._mannered(nominal, scene, near, caps)
-        answer, caps = self._in_time(wish, scene, near, caps)
-        if len(near.movers):
-            answer = self._clear_of_movers(answer, wish, scene, near, caps)
+        if self._is_in_the_open(scene, near):
+            answer = self._solve(nominal, scene, near)
+        else:
+            caps = Caps(self.top_speed(scene, math.atan2(nominal[1], nominal[0])))
+            wish = self._mannered(nominal, scene, near, caps)
+            answer, caps = self._in_time(wish, scene, near, caps)
+            if len(near.movers):
+                answer = self._clear_of_movers(answer, wish, scene, near, caps)
         result, self._places, self._room = answer
         self._was_held = self.margin.can_shrink and self.layout.obstacle_acts(result.multipliers)
         if result.status is Status.NOMINAL and self._giving_way.acts:
@@ -164,10 +167,22 @@ class WheeledRobot(Robot):
     def explain(self) -> list[str]:
         return explain(self.config, self.limits, self.margin, self.walkers)
 
+    def _has_company(self, near: Near) -> bool:
+        return bool(len(near.movers) or len(near.bystanders) or self._giving_way.acts)
+
+    def _is_in_the_open(self, scene: Scene, near: Near) -> bool:
+        """Whether nothing but the points and the limits can bear on this step."""
+        fastest = max(
+            self.limits.speed, self.limits.reverse_speed, math.hypot(*self.motion.velocity[:2])
+        )
+        return self.least_top_speed(scene) > fastest and not (
+            self.config.walker_speed or self._has_company(near)
+        )
+
     def _mannered(self, nominal: Vector, scene: Scene, near: Near, caps: Caps) -> Vector:
         """The command, after giving way, and slowed along its arc to where it can stop in time."""
         motion, giving_way = self.motion, self._giving_way
-        has_company = len(near.movers) or len(near.bystanders) or giving_way.acts
+        has_company = self._has_company(near)
         if not (nominal[2] or has_company or self.config.walker_speed):
             return nominal
         wish = self.limits.clamped(nominal, caps.speed)
