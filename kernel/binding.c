@@ -303,6 +303,8 @@ static PyMethodDef functions[] = {
     {FUNCTION(revise), METH_FASTCALL, "Hold a reading against its sensor's records."},
     {FUNCTION(find_moving), METH_FASTCALL, "Return the blobs that have moved, and the ranges."},
     {FUNCTION(follow_tracks), METH_FASTCALL, "Return the tracks after a reading, and each blob's."},
+    {FUNCTION(without_trails), METH_FASTCALL, "Return the records that no walker has left behind."},
+    {FUNCTION(best_way), METH_FASTCALL, "Return the cheapest way among people."},
     {FUNCTION(mover_clearances), METH_FASTCALL, "Return the room that each twist leaves what moves."},
     {FUNCTION(bind_projection), METH_VARARGS, "Take the result class, statuses and Python path."},
     {FUNCTION(bind_step), METH_VARARGS, "Take the result class of step."},

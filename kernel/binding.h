@@ -71,6 +71,8 @@ PyObject *sift(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *revise(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *find_moving(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *follow_tracks(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *without_trails(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *best_way(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *mover_clearances(PyObject *self, PyObject *const *args, Py_ssize_t count);
 
 #endif

@@ -1,8 +1,9 @@
-/* The binding of the tracker, and of the check against what moves. */
+/* The binding of the tracker, of the check against what moves, and of giving way. */
 #include "binding_call.h"
 
 #include "encounters.h"
 #include "motion.h"
+#include "ways.h"
 
 PyObject *find_moving(PyObject *self, PyObject *const *args, Py_ssize_t count)
 {
@@ -47,5 +48,33 @@ PyObject *mover_clearances(PyObject *self, PyObject *const *args, Py_ssize_t cou
     double *clearances = give(&c, NPY_DOUBLE, twist_count, 0, NULL);
     for (npy_intp i = 0; !c.failed && i < twist_count; i++)
         clearances[i] = cbf_mover_clearance(facts, &body, movers, mover_count, twists + 3 * i);
+    return end(&c);
+}
+
+PyObject *without_trails(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    call c = begin(args, count, 3);
+    npy_intp rows = ANY, walker_count = ANY;
+    const cbf_trail_facts *facts = take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_trail_facts));
+    const cbf_record *before = take(&c, NPY_DOUBLE, &rows, DOUBLES(cbf_record));
+    const vec2 *walkers = take(&c, NPY_DOUBLE, &walker_count, 4);
+    cbf_record *records = give(&c, NPY_DOUBLE, rows, DOUBLES(cbf_record), before);
+    if (!c.failed) shorten(&c, 0, cbf_without_trails(facts, records, rows, walkers, walker_count));
+    return end(&c);
+}
+
+PyObject *best_way(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    call c = begin(args, count, 6);
+    cbf_ways w = {take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_way_facts))};
+    w.direction_count = w.share_count = w.mover_count = w.point_count = ANY;
+    w.directions = take(&c, NPY_CDOUBLE, &w.direction_count, 1);
+    w.shares = take(&c, NPY_DOUBLE, &w.share_count, 1);
+    w.costs = take(&c, NPY_DOUBLE, &w.direction_count, w.share_count);
+    w.movers = take(&c, NPY_DOUBLE, &w.mover_count, DOUBLES(cbf_mover));
+    w.points = take(&c, NPY_DOUBLE, &w.point_count, 4);
+    require(&c, w.direction_count <= CBF_MOST_WAYS);
+    vec2 *best = give(&c, NPY_CDOUBLE, 1, 0, NULL);
+    if (!c.failed) *best = cbf_best_way(&w);
     return end(&c);
 }

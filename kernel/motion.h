@@ -2,8 +2,7 @@
 #ifndef CBF_MOTION_H
 #define CBF_MOTION_H
 
-#include "bearing.h"
-#include "outline.h"
+#include "evidence.h"
 
 #define CBF_BINS 360
 #define CBF_REACH_SECTORS 72
@@ -58,7 +57,14 @@ typedef struct {
 ptrdiff_t cbf_follow_tracks(const cbf_track_facts *f, cbf_track *tracks, ptrdiff_t count, const cbf_blob *blobs,
                             ptrdiff_t blob_count, const cbf_ranges *ranges, ptrdiff_t *owners);
 
-INLINE double length(vec2 a) { return sqrt(dot2(a, a)); }
+typedef struct {
+    double trail, breadth, tentative;
+    vec2 origin;
+} cbf_trail_facts;
+
+/* The twin of `without_trails` in tracking.py. `walkers` are pairs of a place and a velocity. Returns the new count. */
+ptrdiff_t cbf_without_trails(const cbf_trail_facts *f, cbf_record *records, ptrdiff_t count, const vec2 *walkers,
+                             ptrdiff_t walker_count);
 
 /* Anything that is not finite falls into the first. */
 INLINE int bin_of(vec2 offset)

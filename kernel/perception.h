@@ -41,6 +41,7 @@ typedef struct {
 INLINE double dot3(vec3 a, vec3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 INLINE vec3 plus3(vec3 a, double k, vec3 b) { return (vec3){a.x + k * b.x, a.y + k * b.y, a.z + k * b.z}; }
 INLINE double level_length(vec3 a) { return sqrt(a.x * a.x + a.y * a.y); }
+INLINE double length(vec2 a) { return sqrt(dot2(a, a)); }
 INLINE vec2 times2(vec2 a, vec2 b) { return (vec2){a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x}; }
 
 INLINE vec3 into(const cbf_frame *frame, vec3 p)

@@ -104,3 +104,21 @@ ptrdiff_t cbf_follow_tracks(const cbf_track_facts *f, cbf_track *tracks, ptrdiff
     }
     return kept;
 }
+
+ptrdiff_t cbf_without_trails(const cbf_trail_facts *f, cbf_record *records, ptrdiff_t count, const vec2 *walkers,
+                             ptrdiff_t walker_count)
+{
+    ptrdiff_t kept = 0;
+    for (cbf_record *r = records; r < records + count; r++) {
+        int is_gone = 0;
+        for (const vec2 *w = walkers; r->has_moved && w < walkers + 2 * walker_count; w += 2) {
+            vec2 offset = {r->at.x - w[0].x, r->at.y - w[0].y};
+            vec2 miss = plus(offset, -smaller(larger(dot2(offset, w[1]) / dot2(w[1], w[1]), -f->trail), 0), w[1]);
+            if (!(dot2(miss, miss) < f->breadth * f->breadth)) continue;
+            if (dot2(plus(w[0], -1, f->origin), w[1]) > 0) r->confirmed = smaller(r->confirmed, f->tentative);
+            is_gone |= r->kind != SEEN && length(offset) > f->breadth;
+        }
+        if (!is_gone) records[kept++] = *r;
+    }
+    return kept;
+}

@@ -95,5 +95,6 @@ def _placed(parts: list[Array], place: Transform) -> Array:
     if not any(map(len, parts)):
         return NO_MOVERS
     movers = np.concatenate(parts)
-    movers[:, :2] = movers[:, :2] @ place.axes()[:2, :2] + place.translation[:2]
+    if place is not IDENTITY:
+        movers[:, :2] = movers[:, :2] @ place.axes()[:2, :2] + place.translation[:2]
     return movers

@@ -130,7 +130,7 @@ def _stands_free(offset: complex, half: float, ranges: Array) -> bool:
 
 def bins_of(offsets: Array) -> Array:
     """The degree of each x + iy."""
-    return np.asarray(np.floor(np.angle(offsets) * (BINS / math.tau) + 0.5).astype(int) % BINS)
+    return np.asarray((np.angle(offsets) * (BINS / math.tau) + (BINS + 0.5)).astype(int) % BINS)
 
 
 def _glance(offsets: Array, reach: Array, slack: int) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..basics.kernel import compiled
 from ..basics.vectors import Array
 from ..geometry.region import in_any
 from ..geometry.rotation import yaw_of
@@ -51,6 +52,9 @@ def without_trails(records: Array, tracks: Tracks, at: Viewpoint) -> Array:
     Those of someone who is walking off are not kept for good. Who comes nearer may be entering the
     blind zone.
     """
+    if compiled:
+        facts = np.array([TRAIL, BREADTH, TENTATIVE, *at.sensor[:2]])
+        return compiled.without_trails(facts, records, tracks.walking())
     places, velocities = tracks.walking().view(complex).T
     left = np.flatnonzero(records[:, HAS_MOVED] * len(places))
     if not len(left):

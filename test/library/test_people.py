@@ -19,7 +19,8 @@ from cbf_safety_filter.geometry.arcs import pose_after
 from cbf_safety_filter.offline.check import explain
 from cbf_safety_filter.perception.scene import REMEMBERED
 from cbf_safety_filter.robots import make_robot
-from cbf_safety_filter.robots.wheeled import encounters
+from cbf_safety_filter.robots.wheeled import encounters, ways
+from cbf_safety_filter.robots.wheeled.surroundings import Near
 from cbf_safety_filter.simulation.drivers import careless
 from cbf_safety_filter.simulation.trail import Trail
 from cbf_safety_filter.simulation.walkers import Crowd, straight
@@ -87,6 +88,24 @@ def test_the_kernel_and_python_give_the_same_clearances(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(encounters, 'compiled', None)
             assert ours == pytest.approx(check.clearances(twists, movers), abs=1e-9)
+
+
+@pytest.mark.skipif(KERNEL != 'c', reason='there is no compiled kernel')
+def test_the_kernel_and_python_give_way_alike(monkeypatch):
+    rng, choices = np.random.default_rng(0), set()
+    for _ in range(300):
+        robot = make_robot(from_parameters(random_robot(rng)[0]))
+        low, high = (-3, -3, -1, -1, 0.1, 0), (3, 3, 1, 1, 0.4, 0.3)
+        movers, still = (rng.uniform(low, high, (rng.choice([0, 2, 20]), 6)) for _ in range(2))
+        points = rng.uniform((-2, -2, 0, 0), (2, 2, 0, 0.1), (8, 4))
+        near = Near((points,), movers, bystanders=still[:3] * (1, 1, 0, 0, 1, 0))
+        given = *rng.uniform(-1, 1, 6).view(complex).tolist(), near, rng.normal(size=3).tolist()
+        best = ways.Ways(robot.config, robot.body, robot.limits).best
+        choices.add(ours := best(*given))
+        with monkeypatch.context() as patch:
+            patch.setattr(ways, 'compiled', None)
+            assert ours == pytest.approx(best(*given), abs=1e-9)
+    assert len(choices) > 30
 
 
 @pytest.mark.parametrize('seed', range(6))

@@ -11,7 +11,7 @@ from sensing import REST, drive, room
 
 from benchmarks.wheeled.episode import IDEAL, JACKAL, run
 from cbf_safety_filter import KERNEL, SafetyFilter, Status, VelocityFilter
-from cbf_safety_filter.perception import motion, tracks
+from cbf_safety_filter.perception import motion, tracking, tracks
 from cbf_safety_filter.simulation.catalogue import CLOUDS, LIDARS
 from cbf_safety_filter.simulation.trail import Trail
 from cbf_safety_filter.simulation.walkers import Crowd, straight
@@ -135,9 +135,11 @@ def test_the_kernel_and_python_find_the_same_tracks(monkeypatch):
 
     def table():
         outcome = drive(among(*paths), (0.3, 0, 0.3), 2.5, lidar=replace(IDEAL, dropouts=0.1))[1]
-        return outcome.guard._supervisor.sensing.memory.tracks.table
+        memory = outcome.guard._supervisor.sensing.memory
+        return memory.tracks.table, memory.records, memory.sensors[0].bystanders
 
     ours = table()
-    for module in motion, tracks:
+    for module in motion, tracks, tracking:
         monkeypatch.setattr(module, 'compiled', None)
-    assert len(ours) > 3 and ours == pytest.approx(table(), abs=1e-6)
+    for part, twin in zip(ours, table(), strict=True):
+        assert len(part) and part == pytest.approx(twin, abs=1e-6)

@@ -228,7 +228,7 @@ class WheeledRobot(Robot):
             ends = bearing, bearing + share * twist[2] * time
             return all(share * speed <= self.top_speed(scene, end) + 1e-9 for end in ends)
 
-        share = largest_share(is_seen)
+        share = 1.0 if speed <= self.least_top_speed(scene) else largest_share(is_seen)
         if not self.config.walker_speed or scene.heeds_nothing:
             return share
         reach = np.max([NOWHERE, *scene.reach.values()], axis=0)

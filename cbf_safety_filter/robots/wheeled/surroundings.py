@@ -8,7 +8,7 @@ import numpy as np
 from ...basics.vectors import Array
 from ...geometry.footprint import Footprint
 from ...geometry.movers import GROWTH, NO_MOVERS, movers_of, seen_from
-from ...geometry.points import with_radius
+from ...geometry.points import NO_POINTS, with_radius
 from ...perception.scene import Scene
 from ...world.nearby import NearbyMaps
 from ...world.obstacles import Obstacles
@@ -19,7 +19,7 @@ from .motion import WheeledMotion
 class Near(NamedTuple):
     """Whatever moves is among the points too, where it was last seen."""
 
-    points: tuple[Array, ...] = ()
+    points: tuple[Array, ...] = (NO_POINTS,)
     """In the world."""
     movers: Array = NO_MOVERS
     """In the robot's frame, when the step takes effect."""
