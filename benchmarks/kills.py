@@ -27,6 +27,7 @@ from .processes import Process, children_of, node_command, serve, start_ros
 from .timing import heading, resident_megabytes, row
 
 POST, RADIUS, DELAY, PERIOD = 0.5, 0.2, 0.04, 0.02
+INTERRUPTS = 3
 COMMON = {'robot_radius': RADIUS, 'max_speed': 1.0, 'max_accel': 1.5, 'delay': DELAY}
 WHEELS = {'max_turn_rate': 1.5, 'max_turn_accel': 4.0}
 ROBOTS: dict[str, Parameters] = {
@@ -119,8 +120,11 @@ class Base:
             self.commands.publish(command)
 
 
-def trial(robot: Parameters, seed: int) -> Outcome:
-    """Every second one is a freeze, and half of those thaw while the driver still pushes."""
+def trial(robot: Parameters, seed: int, interrupt: bool = False) -> Outcome:
+    """Every second one is a freeze, and half of those thaw while the driver still pushes.
+
+    The driver pushes from before the node starts. With `interrupt`, the signal is SIGINT instead.
+    """
     rng = np.random.default_rng(seed)
     post = cmath.rect(rng.uniform(1.6, 2.2), rng.uniform(-0.6, 0.6))
     world = {'post': {'type': 'circle', 'center': [post.real, post.imag], 'radius': POST}}
@@ -134,12 +138,14 @@ def trial(robot: Parameters, seed: int) -> Outcome:
         process = Process(
             stack, node_command(folder, {**COMMON, **robot, 'obstacles': world}), name
         )
-        serve(executor, lambda: base.safe.get_publisher_count() > robot['guardian'], 60)
-        serve(executor, lambda: False, 0.5)
         base.is_driven, gap = True, rng.uniform(0.1, 0.7)
-        serve(executor, lambda: base.clearance < gap, 20)
+        serve(executor, lambda: base.clearance < gap, 60)
         serve(executor, lambda: False, rng.uniform(0, PERIOD))
         speed, memory = abs(base.velocity), sum(map(resident_megabytes, children_of(process.pid)))
+        if interrupt:
+            os.kill(process.pid, signal.SIGINT)
+            serve(executor, process.has_ended, 20)
+            return Outcome(speed, base.clearance, 0.0, time.time() - base.sent[-1], memory)
         os.kill(process.pid, signal.SIGSTOP if seed % 2 else signal.SIGKILL)
         del base.sent[:-1]
         thaws = seed % 4 == 3
@@ -152,10 +158,12 @@ def trial(robot: Parameters, seed: int) -> Outcome:
 
 
 def trials(options: argparse.Namespace, robot: Parameters) -> list[Outcome]:
-    """In a ROS domain of their own."""
-    start_ros(90 * options.trials)
+    """In a ROS domain of their own. The last few are interrupts."""
+    start_ros(90 * (options.trials + INTERRUPTS))
     robot = {**robot, 'guardian': not options.without}
-    return [trial(robot, seed) for seed in range(options.trials)]
+    return [
+        trial(robot, seed, seed >= options.trials) for seed in range(options.trials + INTERRUPTS)
+    ]
 
 
 def main() -> None:
@@ -169,12 +177,14 @@ def main() -> None:
     heading(
         *('robot', 'trials', 'median speed (m/s)', 'collided', 'least clearance (mm)'),
         *('top speed 2 s later (mm/s)', 'longest hold (periods)', "the guardian's MB (target 40)"),
+        'from the last output to the exit, after SIGINT (s; target 0.3)',
     )
     for name, outcomes in zip(ROBOTS, results, strict=True):
-        speeds, gaps, finals, holds, memory = np.array(outcomes).T
+        speeds, gaps, finals, holds, memory = np.array(outcomes[:-INTERRUPTS]).T
         row(
             *(name, len(gaps), float(np.median(speeds)), (gaps < 0).sum()),
             *(1e3 * gaps.min(), 1e3 * finals.max(), holds.max() / PERIOD, memory.max()),
+            max(each.longest_hold for each in outcomes[-INTERRUPTS:]),
         )
 
 

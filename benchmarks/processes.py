@@ -55,6 +55,7 @@ class Process:
         options = ['--ros-args', '--log-level', 'error', *(x for n in names for x in ('-r', n))]
         popen = subprocess.Popen([*command, *options], env={**os.environ, **(environment or {})})
         self.pid = stack.enter_context(popen).pid
+        self.has_ended = lambda: popen.poll() is not None
         stack.callback(popen.kill)
 
     def processor_time(self) -> float:

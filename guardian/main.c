@@ -1,7 +1,7 @@
 /* Brakes the robot when the node falls silent while it holds a command.
  *
  * Usage: guardian NAME NAMESPACE TOPIC TYPE CLOCK_TOPIC DOOR, with a packet socket to the node as the
- * standard input. ros/guardian.py is the other end, and explains the packets.
+ * standard input, and a pipe to it as the output. ros/guardian.py is the other end, and explains the packets.
  */
 #define _GNU_SOURCE
 #include <math.h>
@@ -12,12 +12,14 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "plan.h"
 #include "voice.h"
 
 #define PATIENCE 1.75  /* periods of silence, after which it speaks */
 #define REPEATS 3      /* of the command at rest */
+#define LONGEST_WAIT 0.1 /* between two looks at the listeners, in s */
 #define MOST_KEPT 2048 /* commands that a returning node is told of */
 
 static struct {
@@ -115,6 +117,14 @@ static void look(void)
                 is_orphan ? "has died" : "is frozen", spoken);
 }
 
+/* Tells the node how many listeners it has found, when that has changed. */
+static void report(void)
+{
+    static size_t reported;
+    size_t listeners = cbf_listeners();
+    if (listeners != reported && write(1, &listeners, sizeof listeners) > 0) reported = listeners;
+}
+
 int main(int count, char **arguments)
 {
     if (count != 7) return fputs("The filter's node starts this program by itself.\n", stderr), 2;
@@ -124,7 +134,8 @@ int main(int count, char **arguments)
     is_simulated = *arguments[5] != 0;
     send(0, &answer, 2 * sizeof(double), 0); /* it is ready */
     while (!is_orphan || (due < INFINITY && cbf_is_needed())) {
-        double wait = fmin(fmax(due - steady(), 0), 3600);
+        report();
+        double wait = fmin(fmax(due - steady(), 0), LONGEST_WAIT);
         struct pollfd node = {is_orphan ? -1 : 0, POLLIN, 0};
         int news = ppoll(&node, 1, &(struct timespec){(time_t)wait, (long)(1e9 * fmod(wait, 1))}, NULL);
         if (news > 0)

@@ -77,10 +77,16 @@ int64_t cbf_now(void)
     return RCL_S_TO_NS((int64_t)latest.clock.sec) + latest.clock.nanosec;
 }
 
+size_t cbf_listeners(void)
+{
+    size_t listeners = 1;
+    if (rcl_publisher_get_subscription_count(&publisher, &listeners) != RCL_RET_OK) rcl_reset_error();
+    return listeners;
+}
+
 int cbf_is_needed(void)
 {
-    size_t listeners = 1, clocks = 1;
-    if (rcl_publisher_get_subscription_count(&publisher, &listeners) != RCL_RET_OK) rcl_reset_error();
+    size_t clocks = 1;
     if (is_simulated && rcl_subscription_get_publisher_count(&ticks, &clocks) != RCL_RET_OK) rcl_reset_error();
-    return listeners && clocks;
+    return cbf_listeners() && clocks;
 }

@@ -13,6 +13,8 @@ void cbf_publish(uint8_t *message, size_t size);
 /* The ROS time in ns. A simulated one is zero until it has been heard. */
 int64_t cbf_now(void);
 
+size_t cbf_listeners(void);
+
 /* Whether anyone listens, and a simulated clock is still published. */
 int cbf_is_needed(void);
 

@@ -2,7 +2,8 @@
 
 The node sends it three kinds of packet: a plan with each output, one byte when there is nothing to
 brake, and a question's number. The answer to that has the number, the steady time until which the
-guardian will keep quiet, and the commands that it has sent. guardian/main.c is the other end.
+guardian will keep quiet, and the commands that it has sent. On a pipe, it says how many listeners it
+has found. guardian/main.c is the other end.
 """
 
 import hashlib
@@ -20,15 +21,24 @@ from typing import Any
 from rclpy.utilities import get_rmw_implementation_identifier
 
 from ..robots.base import WayToRest
-from ..supervisor import Command, Problem
+from ..supervisor import Command, Level, Problem
 
 PROGRAM = Path(__file__).parents[1] / 'guardian'
 QUIET = 1.6
 """After a plan, it is sure to keep quiet for this many periods."""
 STARTING = 10.0
 """It is given this long to start, and a predecessor's to finish, in s."""
+DISCOVERY = 3.3
+"""A base that has missed its first announcements is found at the base's next, within this in s."""
+UNHEARD = Problem(
+    'guardian unheard',
+    'the guardian has not found all who listen to the output, so it may not be able to brake the '
+    'robot. If this lasts, check that the base can be reached over UDP',
+    Level.WARN,
+)
 
 _PLAN, _HEAD, _SENT = struct.Struct('31d'), struct.Struct('2d'), struct.Struct('7d')
+_COUNT = struct.Struct('N')
 _LONGEST_ANSWER = 1 << 17
 
 
@@ -67,16 +77,20 @@ class Guardian:
         names = name_for(node.get_name()), node.get_namespace(), topic, kind
         clock = node.resolve_topic_name('/clock') if is_simulated else ''
         self.process: subprocess.Popen[bytes] | None = None
+        self._reports, reporting = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+        self._found, self._missing_since = 0, math.inf
         with theirs:
             try:  # in a session of its own, it outlives a signal to the node's whole group
                 self.process = subprocess.Popen(
                     [PROGRAM, *names, clock, self._door],
                     stdin=theirs.fileno(),
+                    stdout=reporting,
                     env={**os.environ, **_without_shared_memory(), 'ROS_DOMAIN_ID': domain},
                     start_new_session=True,
                 )
             except OSError as error:
                 self._trouble = f'cannot be started ({error.strerror}: {PROGRAM})'
+        os.close(reporting)
         self._socket.setblocking(False)
         self._answers.poll(1000 * STARTING)
 
@@ -86,6 +100,12 @@ class Guardian:
             visitor.settimeout(STARTING)
             visitor.connect(f'\0{self._door}')
             visitor.recv(1)
+
+    def await_listeners(self, count: int) -> None:
+        """Wait until it has found that many, or for as long as discovery may take."""
+        until = time.monotonic() + DISCOVERY
+        while not (self._reaches(count) or self._trouble or time.monotonic() > until):
+            time.sleep(0.01)
 
     def leave(self, way: WayToRest | None, message: bytes, now: float, period: float) -> None:
         """With a message that has just gone out, at `now` on the node's clock."""
@@ -129,20 +149,34 @@ class Guardian:
                 break
         return sent
 
-    def problems(self) -> list[Problem]:
-        """Whether it is lost."""
+    def _reaches(self, listeners: int) -> bool:
+        """Whether it has found as many listeners as the node has."""
+        with suppress(BlockingIOError):
+            if reports := os.read(self._reports, 4096):
+                (self._found,) = _COUNT.unpack(reports[-_COUNT.size :])
+        return self._found >= listeners
+
+    def problems(self, listeners: int) -> list[Problem]:
+        """Whether it is lost, or has not found all of the node's listeners for a while."""
         if self.process and self.process.poll() is not None:
             self._trouble = f'has ended with the code {self.process.returncode}'
         text = (
             f'the guardian {self._trouble}, so nothing brakes the robot if the filter dies. '
             "Clean up and configure to start another, or set 'guardian: false'"
         )
-        return [Problem('guardian', text)] if self._trouble else []
+        if self._trouble:
+            return [Problem('guardian', text)]
+        now = time.monotonic()
+        self._missing_since = (
+            math.inf if self._reaches(listeners) else min(self._missing_since, now)
+        )
+        return [UNHEARD] if self._missing_since < now else []
 
     def destroy(self) -> None:
         """It ends once it hears that the socket is closed."""
         self.relieve()
         self._socket.close()
+        os.close(self._reports)
         if self.process:
             try:
                 self.process.wait(0.1)

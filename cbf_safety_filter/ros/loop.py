@@ -81,8 +81,8 @@ class ControlLoop:
 
     def start(self) -> None:
         """Begin to publish, even if braking to a stop has not ended yet."""
-        if self.outlet.guardian:
-            self.outlet.guardian.await_predecessor()
+        if not self.active:
+            self.outlet.await_guardian()
         with self.lock:
             self._listeners.odometry.catch_up()
             self.supervisor.start(self.clock.read())

@@ -36,6 +36,12 @@ class Outlet:
             if config.guardian:
                 self.guardian = Guardian(node, self._publisher.topic_name, self.type, is_simulated)
 
+    def await_guardian(self) -> None:
+        """Wait until no other brakes the robot, and ours can."""
+        if self._publisher and self.guardian:
+            self.guardian.await_predecessor()
+            self.guardian.await_listeners(self._publisher.get_subscription_count())
+
     def publish(self, command: Command, nanoseconds: int, holder: Robot | None) -> None:
         """Send a command with that stamp. `holder` is the robot, if another command must follow."""
         if self._publisher:
@@ -65,10 +71,8 @@ class Outlet:
         """Each way in which the robot may be unguarded although the filter runs."""
         if not self._publisher:
             return [WATCHING]
-        topic, problems = (
-            self._publisher.topic_name,
-            self.guardian.problems() if self.guardian else [],
-        )
+        topic, count = self._publisher.topic_name, self._publisher.get_subscription_count()
+        problems = self.guardian.problems(count) if self.guardian else []
         listeners = self._listeners(self._name)
         if all(each.topic_type != self.type for each in listeners):
             problems.append(Problem('unheard', self._unheard(topic, listeners)))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import TwistStamped
 from rig import EXECUTABLES, wait
 from rosgraph_msgs.msg import Clock
 from scenes import write
@@ -142,6 +143,17 @@ def test_the_node_says_when_it_is_lost_and_can_do_without(world):
     assert process.stop() == 0
     (process := world.wheeled_filter(guardian=False)).wait_for_log(']: active')
     assert not children_of(process.popen.pid)
+
+
+def test_the_node_warns_of_a_listener_that_it_has_not_found(world):
+    process, rig = world.wheeled_filter(), world.wheeled_rig(wall=1000)
+    heard(rig)
+    os.kill(guardian := guardian_of(process), signal.SIGSTOP)
+    try:
+        rig.node.create_subscription(TwistStamped, 'cmd_vel_safe', lambda _: None, 1)
+        process.wait_for_log('the guardian has not found all who listen')
+    finally:
+        os.kill(guardian, signal.SIGCONT)
 
 
 def test_a_log_that_nobody_reads_holds_no_output(world):
