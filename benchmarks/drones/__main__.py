@@ -41,23 +41,25 @@ def tally(found: Sequence[dict[str, float]], seeds: Sequence[int]) -> list[objec
     ]
 
 
-def ram(seeds: range) -> None:
-    """Worlds that must be sensed get a fifth of the seeds, as they take longer."""
+def ram(seeds: range, worlds: Sequence[str] = ('listed',)) -> None:
+    """Among listed obstacles."""
     heading('ramming', 'command', *COLUMNS)
-    for label, sensor in WORLDS.items():
+    for label in worlds:
         for i, command in enumerate(COMMANDS):
-            some = [s for s in seeds[: len(seeds) // (5 if sensor else 1)] if s % 2 == i]
-            row(
-                label,
-                command,
-                *tally([verdict(ramming(s, sensor).run(DURATION)) for s in some], some),
-            )
+            some = [s for s in seeds if s % 2 == i]
+            found = [verdict(ramming(s, WORLDS[label]).run(DURATION)) for s in some]
+            row(label, command, *tally(found, some))
+
+
+def sense(seeds: range) -> None:
+    """The same in forests that must be sensed, which takes longer."""
+    ram(seeds[: len(seeds) // 10], list(WORLDS)[1:])
 
 
 def shape(seeds: range) -> None:
     """An autopilot that is far from a first-order loop."""
     heading('ramming', 'command', *COLUMNS)
-    some = seeds[: len(seeds) // 10]
+    some = seeds[: len(seeds) // 5]
     row(
         'listed, limited jerk',
         'velocity',
@@ -77,7 +79,7 @@ def follow(seeds: range) -> None:
     """Against the same flight behind a clamp alone. The camera's 6 m allow only low speeds."""
     heading('following', *COLUMNS, 'time over unfiltered: median', 'mean (1.05)', 'worst')
     for label, sensor in WORLDS.items():
-        some, found, ratios = seeds[: len(seeds) // (20 if sensor else 6)], [], []
+        some, found, ratios = seeds[: len(seeds) // (36 if sensor else 5)], [], []
         for seed in some:
             cap: Any = {'max_speed': 1.0 + seed // 4 % 4 / 2} if sensor == 'camera' else {}
             guarded, end = following(seed, sensor, **cap)
@@ -93,7 +95,7 @@ def follow(seeds: range) -> None:
 def mistune(seeds: range) -> None:
     """Both response times are set to a multiple of the true ones."""
     heading('response_time over the true one', *COLUMNS)
-    some = [s for s in seeds[: len(seeds) // 8] if s % 2 == 0]
+    some = [s for s in seeds[: len(seeds) // 12] if s % 2 == 0]
     for factor in 0.33, 0.5, 2.0, 3.0:
         found = []
         for seed in some:
@@ -111,7 +113,7 @@ def branch(seeds: range) -> None:
     for label, sensor in {**SENSORS, '16 rings': RINGED}.items():
         for speed in 2.0, 4.0, 6.0:
             flights = [
-                at_a_branch(s, sensor, speed).run(DURATION) for s in seeds[: len(seeds) // 100]
+                at_a_branch(s, sensor, speed).run(DURATION) for s in seeds[: len(seeds) // 150 or 1]
             ]
             found = list(map(verdict, flights))
             gaps, warned = (
@@ -123,8 +125,8 @@ def branch(seeds: range) -> None:
 
 
 def main() -> None:
-    """It takes about half an hour."""
-    tables = {each.__name__: each for each in (ram, follow, shape, clamp, mistune, branch)}
+    """It takes about 25 minutes."""
+    tables = {each.__name__: each for each in (ram, sense, follow, clamp, branch, shape, mistune)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         '--flights', type=int, default=300, help='listed ramming ones; others scale'
@@ -132,8 +134,8 @@ def main() -> None:
     parser.add_argument('--first-seed', type=int, default=1000)
     parser.add_argument('--only', nargs='+', choices=tables, default=list(tables))
     options = parser.parse_args()
-    if options.flights < 100:
-        parser.error('--flights must be at least 100')
+    if options.flights < 36:
+        parser.error('--flights must be at least 36')
     for name in options.only:
         tables[name](range(options.first_seed, options.first_seed + options.flights))
 

@@ -178,3 +178,14 @@ def test_the_example_is_explained_and_simulated(capsys):
     text = capsys.readouterr().out
     assert 'velocity loop of 0.67 s' in text and "the demo's forest" in text
     assert 0.5 < 22 - float(text.partition('Distance from the goal: ')[2].split()[0]) < 3
+
+
+def test_setpoints_that_were_ignored_for_long_do_not_kick_once_they_are_heeded():
+    class Manual(Autopilot):
+        def thrust(self, setpoint, *rest):
+            own = (2, 0, 0.3) if flight.time < 2 else ZERO
+            return super().thrust(setpoint if flight.time > 10 else own, *rest)
+
+    robot = drone('own', 'velocity', 2, Autopilot())
+    flight = Flight(robot, Quadrotor(START), lambda *_: None, Manual())
+    assert np.abs(flight.run(12).velocities[1000:]).max() < 0.3

@@ -4,10 +4,14 @@ import math
 
 from ...basics.vectors import Vector
 
-BANDWIDTH = 2.5
-"""It is drawn back at this rate, in 1/s."""
-LEASH = 0.4
-"""One that gets further away, in m, is being flown by others, and is held where they leave it."""
+DAMPING = 5.0
+"""It is braked at up to this rate, in 1/s, and drawn back just short of swinging."""
+SETTLED, LEASH = 0.2, 0.5
+"""The place is taken below this speed, in m/s. A robot that gets this far from it, in m, is being
+flown by others, and is held where they leave it."""
+LEAK = 0.15
+"""This share of a push is not opposed. An autopilot in another mode ignores the output, which looks
+like a push, and the output would otherwise grow until it is heeded."""
 
 
 class Hold:
@@ -21,16 +25,17 @@ class Hold:
         self.place: Vector | None = None
         self._taken_at = math.inf
 
-    def update(self, time: float, position: Vector, braking_time: float) -> None:
-        """Take a step without a command."""
+    def update(self, time: float, position: Vector, velocity: Vector, settling: float) -> None:
+        """Take a step without a command. Braking fades out over the time `settling`."""
         if self.place and math.dist(position, self.place) > LEASH:
             self.let_go()
-        if self._taken_at == math.inf:
-            self._taken_at = time + braking_time
-        if not self.place and time >= self._taken_at:
-            self.place = position
+        if not self.place:
+            is_slow = math.hypot(*velocity) < SETTLED
+            self._taken_at = min(self._taken_at, time + settling) if is_slow else math.inf
+            self.place = position if time >= self._taken_at else None
 
-    def pull(self, position: Vector, rate: float) -> tuple[Vector, float]:
-        """The acceleration toward the place, and the rate of braking that goes with it."""
-        place, rate = self.place or position, min(rate, 2 * BANDWIDTH)
-        return [rate * rate / 4 * (x - y) for x, y in zip(place, position, strict=True)], rate
+    def pull(self, position: Vector, push: Vector, rate: float) -> tuple[Vector, float]:
+        """What to add to a brake that opposes the push, and the rate that this brake must have."""
+        rate = min(1.5 * rate, DAMPING)
+        axes = zip(self.place or position, position, push, strict=True)
+        return [rate * rate / 3 * (x - y) + LEAK * w for x, y, w in axes], rate

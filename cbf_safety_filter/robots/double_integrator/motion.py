@@ -157,6 +157,10 @@ class AcceleratedMotion(Motion):
         velocity = [v + bias for v, bias in zip(self.velocity, self._bias, strict=True)]
         return velocity, self._observer.push
 
+    def push(self) -> Vector:
+        """That which a brake's command holds against."""
+        return self.to_cancel()[1]
+
     def drift(self) -> Vector:
         """What may add to the speed under any command: the push, and what is not yet known of it.
 

@@ -101,8 +101,8 @@ class DoubleIntegrator(Robot):
     def brake(self, scene: Scene) -> StepResult:
         motion = self.motion
         if self.config.keep_streaming and not motion.blind:
-            settled = 1.5 * self.braking_time() + 3 * self.settling_time
-            motion.hold.update(motion.time, motion.position, settled)
+            velocity = motion.to_cancel()[0]
+            motion.hold.update(motion.time, motion.position, velocity, 2 * self.settling_time)
         else:
             motion.hold.let_go()
         return self._shown(self._solve(self._braking(), scene))
@@ -139,7 +139,7 @@ class DoubleIntegrator(Robot):
         firm = motion.blind and self.rows.barrier.tolerates_noise
         rate = 1 / self.config.longest_hold if firm else self.rows.barrier.rate
         if motion.hold.place:
-            pull, rate = motion.hold.pull(motion.position, rate)
+            pull, rate = motion.hold.pull(motion.position, motion.push(), rate)
             push = [x - y for x, y in zip(push, pull, strict=True)]
         return self._solver.braking(velocity, rate, push)
 

@@ -61,6 +61,9 @@ class MultirotorMotion(AcceleratedMotion):
         """`command` takes care of the push."""
         return super().to_cancel()[0], ZERO
 
+    def push(self) -> Vector:
+        return self._expected_push()
+
     def drift(self) -> Vector:
         """`command` takes care of the push, and an autopilot is no weak drive."""
         return ZERO

@@ -38,7 +38,7 @@ class Multirotor(DoubleIntegrator):
         """An autopilot takes off at the least setpoint upward, so a landed drone is not held."""
         motion = self.motion
         if motion.may_be_landed and not motion.blind:
-            motion.hold.update(motion.time, motion.position, 0.0)
+            motion.hold.update(motion.time, motion.position, motion.velocity, 0.0)
             motion.may_be_landed = (
                 math.dist(motion.hold.place or motion.position, motion.position) < WANDER
             )
