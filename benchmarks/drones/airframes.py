@@ -26,7 +26,7 @@ class Airframe(Protocol):
 
 
 class RotorPy:
-    """Rigid body, rotor drag, motor lag and saturation, attitude loop and ground are all RotorPy's.
+    """Rigid body, rotor drag, motor lag and saturation and attitude loop are RotorPy's; it never lands.
 
     Its attitude loop always heads along x. So it flies in a frame that turns with the yaw.
     """
@@ -36,8 +36,6 @@ class RotorPy:
         self._vehicle = importlib.import_module('rotorpy.vehicles.multirotor').Multirotor(
             parameters,
             control_abstraction='cmd_acc',
-            enable_ground=True,
-            integrator_kwargs={'method': 'RK23', 'first_step': 0.01, 'rtol': 1e-2, 'atol': 1e-2},
         )
         hover = math.sqrt(parameters['mass'] * GRAVITY[2] / (4 * parameters['k_eta']))
         self._state: dict[str, Any] = {name: np.zeros(3) for name in ('x', 'v', 'w', 'wind')}
@@ -67,9 +65,22 @@ class RotorPy:
             _turned(from_yaw(-turn), x) for x in (state['q'][:3], state['w'])
         )
         state['x'] = np.array([0, 0, self.position[2] - LEGS])
-        self._state = state = self._vehicle.step(state, {'cmd_acc': _turned(back, thrust)}, period)
+        self._state = state = self._step(state, _turned(back, thrust), period)
         self.position = _turned(forth, state['x']) + np.array([*self.position[:2], LEGS])
         self.velocity = _turned(forth, state['v'])
+
+    def _step(self, state: dict[str, Any], thrust: Array, period: float) -> dict[str, Any]:
+        """The midpoint rule on RotorPy's equations, at half the cost of its own `step`."""
+        vehicle = self._vehicle
+        wanted = vehicle.get_cmd_motor_speeds(state, {'cmd_acc': thrust})
+        wanted = wanted.clip(vehicle.rotor_speed_min, vehicle.rotor_speed_max)
+        behind, lags = state['rotor_speeds'] - wanted, period / vehicle.tau_m
+        mean = wanted - behind * math.expm1(-lags) / lags
+        start = vehicle._pack_state(state | {'rotor_speeds': mean})
+        middle = start + period / 2 * vehicle._s_dot_fn(0.0, start, mean)
+        end = vehicle._unpack_state(start + period * vehicle._s_dot_fn(0.0, middle, mean))
+        speeds = wanted + behind * math.exp(-lags)
+        return dict(end, q=end['q'] / np.linalg.norm(end['q']), rotor_speeds=speeds)
 
 
 def _turned(turn: Quaternion, vector: Any) -> Array:

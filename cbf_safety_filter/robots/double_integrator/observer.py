@@ -42,6 +42,8 @@ class Observer:
 
         Only then does it differ from a drive that is weaker than its commands.
         """
+        self.gusts = 0.0
+        """How far the push has lately been from its mean."""
         self.novelty = 1.0
         """The share of a push that may not have shown yet, as the observer has only just begun."""
         self._balanced = False
@@ -116,6 +118,7 @@ class Observer:
         share = -math.expm1(-elapsed / AVERAGING)
         self.novelty *= math.exp(-elapsed / (2 * AVERAGING))
         self._mean_push = push = _toward(self._mean_push, share, self.push)
+        self.gusts += share / 2 * (math.dist(self.push, push) - self.gusts)
         self._mean_velocity = v = _toward(self._mean_velocity, share, self.velocity)
         strength, speed = math.hypot(*push), math.hypot(*v)
         acceleration = math.hypot(*self.acceleration)
