@@ -5,12 +5,7 @@ from typing import Any
 
 from ament_index_python import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    TimerAction,
-)
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
@@ -20,9 +15,6 @@ from cbf_safety_filter import SafetyFilter
 
 PACKAGE = 'cbf_safety_filter'
 SHARE = Path(get_package_share_directory(PACKAGE))
-
-RQT_STARTUP = 10.0
-"""The planner waits this many seconds for rqt, or the plots would miss the obstacles."""
 
 
 def nodes(context: LaunchContext) -> list[Any]:
@@ -42,11 +34,10 @@ def nodes(context: LaunchContext) -> list[Any]:
             condition=IfCondition(LaunchConfiguration(role)),
         )
 
-    planner = node('planner', goal=LaunchConfiguration('goal'), hold=LaunchConfiguration('hold'))
-    wait = RQT_STARTUP if IfCondition(LaunchConfiguration('rqt')).evaluate(context) else 0.0
+    passed = {name: LaunchConfiguration(name) for name in ('goal', 'hold', 'rqt')}
     return [
         node('robot', start=LaunchConfiguration('start'), **as_configured),
-        TimerAction(period=wait, actions=[planner]),
+        node('planner', **passed),
     ]
 
 

@@ -55,6 +55,6 @@ def generate_launch_description() -> LaunchDescription:
                 launch_arguments=[('params_file', LaunchConfiguration('params_file'))],
             ),
             node('demo_base', 'robot', 'room', 'start', 'people'),
-            node('demo_driver', 'planner', 'goal', 'hold'),
+            node('demo_driver', 'planner', 'goal', 'hold', 'rqt'),
         ]
     )

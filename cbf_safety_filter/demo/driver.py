@@ -10,20 +10,19 @@ from ..geometry.rotation import normalised, yaw_of
 from ..ros import wire
 from ..ros.process import run_node
 from ..simulation.drivers import GOAL, careless, careless_pilot
-from .node import DemoNode
+from .node import DemoPlanner
 
 TAKE_OFF = 0.9
 """A pilot first climbs to this height, in m."""
 
 
-class Driver(DemoNode):
+class Driver(DemoPlanner):
     """Reads odom and publishes cmd_vel. It knows of no obstacles."""
 
     def __init__(self) -> None:
-        super().__init__('demo_planner')
+        super().__init__()
         self._goal = self.setting('goal', list(GOAL), 'Where to go, in m; with a height, it flies.')
         self._speed = self.setting('speed', 1.0, 'How fast, in m/s.')
-        self.setting('hold', False, 'Send no commands while this is true.')
         self._is_up = False
         self._publisher = self.create_publisher(TwistStamped, 'cmd_vel', 1)
         self.create_subscription(
@@ -33,7 +32,7 @@ class Driver(DemoNode):
     def _on_odometry(self, data: bytes) -> None:
         seen = wire.odometry(data)
         orientation = normalised(seen.orientation)
-        if orientation and not self.get_parameter('hold').value:
+        if orientation and not self.is_held():
             command = (self._fly if len(self._goal) == 3 else self._drive)(
                 seen, yaw_of(orientation)
             )

@@ -11,17 +11,16 @@ from ..geometry.rotation import rotated
 from ..ros import wire
 from ..ros.process import run_node
 from ..simulation.drivers import GOAL, Pid
-from .node import DemoNode
+from .node import DemoPlanner
 
 
-class Planner(DemoNode):
+class Planner(DemoPlanner):
     """Reads odom and publishes cmd_accel. It knows of no obstacles."""
 
     def __init__(self) -> None:
-        super().__init__('demo_planner')
+        super().__init__()
         goal = self.setting('goal', list(GOAL), 'Where to go, in m.')
         self._pid = Pid(np.array(padded(goal), float))
-        self.setting('hold', False, 'Send no commands while this is true.')
         self._last: float | None = None
         self._publisher = self.create_publisher(AccelStamped, 'cmd_accel', 1)
         self.create_subscription(
@@ -29,7 +28,7 @@ class Planner(DemoNode):
         )
 
     def _on_odometry(self, data: bytes) -> None:
-        if self.get_parameter('hold').value:
+        if self.is_held():
             self._last = None
             return
         stamp, position, linear, _, (x, y, z, w), frame, _ = wire.odometry(data)

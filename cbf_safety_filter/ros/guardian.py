@@ -2,8 +2,8 @@
 
 The node sends it three kinds of packet: a plan with each output, one byte when there is nothing to
 brake, and a question's number. The answer to that has the number, the steady time until which the
-guardian will keep quiet, and the commands that it has sent. On a pipe, it says how many listeners it
-has found. guardian/main.c is the other end.
+guardian will keep quiet, and the commands that it has sent. On a pipe, it says how many listeners
+it has found. guardian/main.c is the other end.
 """
 
 import hashlib

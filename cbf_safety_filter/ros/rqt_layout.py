@@ -2,7 +2,8 @@
 
 rqt_plot drops topics that it has not yet discovered, plots against wall time, and loses a curve for
 good when an array gets shorter. So this node waits for the filter, and repeats its status on
-~/status_plot with wall-clock stamps and arrays that are long enough.
+~/status_plot with wall-clock stamps and arrays that are long enough. It also keeps the largest
+value on the screen, so the multipliers go out on ~/multipliers_plot, squeezed to below 1.
 """
 
 import json
@@ -17,6 +18,7 @@ from typing import Any
 
 from ament_index_python import get_package_share_directory
 from rclpy.node import Node
+from std_msgs.msg import Float64MultiArray
 
 from cbf_safety_filter.msg import FilterInfo, FilterStatus
 
@@ -28,13 +30,18 @@ from .topic import LATCHED
 MOST_CURVES = 8
 
 
-def layout(topic: str, curves: int) -> str:
-    """The shipped perspective, pointed at `topic` and with that many multipliers."""
+def layout(topic: str, curves: int, multipliers: str | None = None) -> str:
+    """The shipped perspective, pointed at `topic` and with that many multipliers.
+
+    With `multipliers`, those are the squeezed ones on that topic.
+    """
     path = Path(get_package_share_directory(NODE_NAME), 'resource', 'safety_filter.perspective')
     text = path.read_text()
     shipped = ', '.join(f"'/{NODE_NAME}/status/multipliers[{i}]'" for i in range(2))
-    wanted = ', '.join(f"'/{NODE_NAME}/status/multipliers[{i}]'" for i in range(curves))
-    return text.replace(shipped, wanted).replace(f'/{NODE_NAME}/status', topic)
+    field = f'{multipliers}/data' if multipliers else f'{topic}/multipliers'
+    parts = (part.replace(f'/{NODE_NAME}/status', topic) for part in text.split(shipped))
+    text = ', '.join(f"'{field}[{i}]'" for i in range(curves)).join(parts)
+    return text.replace("'Multipliers'", "'Multipliers, as m / (1 + m)'") if multipliers else text
 
 
 class Relay(Node):
@@ -44,6 +51,9 @@ class Relay(Node):
         super().__init__('rqt_layout')
         self.curves = 0
         self.publisher = self.create_publisher(FilterStatus, f'{NODE_NAME}/status_plot', 50)
+        self.squeezed = self.create_publisher(
+            Float64MultiArray, f'{NODE_NAME}/multipliers_plot', 50
+        )
         self.create_subscription(FilterInfo, f'{NODE_NAME}/info', self._on_info, LATCHED)
         self.create_subscription(FilterStatus, f'{NODE_NAME}/status', self._on_status, 50)
 
@@ -55,6 +65,8 @@ class Relay(Node):
         status.header.stamp.sec, status.header.stamp.nanosec = divmod(time.time_ns(), 10**9)
         status.multipliers.extend([0.0] * (MOST_CURVES - len(status.multipliers)))
         self.publisher.publish(status)
+        squeezed = [each / (1 + each) for each in status.multipliers[:MOST_CURVES]]
+        self.squeezed.publish(Float64MultiArray(data=squeezed))
 
 
 def main() -> int:
@@ -69,7 +81,7 @@ def main() -> int:
         if interrupted():
             return 0
         path = Path(folder, 'safety_filter.perspective')
-        path.write_text(layout(relay.publisher.topic_name, relay.curves))
+        path.write_text(layout(relay.publisher.topic_name, relay.curves, relay.squeezed.topic_name))
         return _show(path, relay, executor, interrupted)
 
 
@@ -79,11 +91,11 @@ def _show(path: Path, relay: Relay, executor: Any, interrupted: Callable[[], boo
 
     def over() -> bool:
         nonlocal deadline
-        if relay.publisher.get_subscription_count():
+        if relay.publisher.get_subscription_count() and relay.squeezed.get_subscription_count():
             deadline = math.inf
         return interrupted() or rqt.poll() is not None or time.monotonic() > deadline
 
-    for patience in 15, 30, math.inf:
+    for patience in 30, 60, math.inf:
         deadline = time.monotonic() + patience
         with subprocess.Popen(['rqt', '--force-discover', '--perspective-file', path]) as rqt:
             try:

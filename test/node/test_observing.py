@@ -75,6 +75,7 @@ def test_the_rqt_layout_follows_the_namespace_and_the_rows():
     assert '/cbf_safety_filter/' not in text
     for field in 'status', 'multipliers[2]', 'min_clearance':
         assert f"'/a/status/{field}'" in text
+    assert "'/a/squeezed/data[2]'" in layout('/a/status', 3, '/a/squeezed')
 
 
 def reports(world, rig, capsys):
