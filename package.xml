@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>cbf_safety_filter</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>
     A lifecycle node that keeps a planner's velocity or acceleration commands safe with control
     barrier functions, and certifies each projection exact.

@@ -61,6 +61,15 @@ def test_a_released_recording_of_a_wheeled_robot_opens_whole():
     assert 'nearest[0]' in interventions(trace) and 'STALE_OBSTACLES' in interventions(trace)
 
 
+def test_a_released_recording_with_zones_people_and_a_drone_opens_whole():
+    bag = RECORDING.with_name('recording_0.3.0')
+    rover, drone = (read_bag(bag, f'/{n}/cbf_safety_filter/status') for n in ('rover', 'drone'))
+    assert (len(rover), rover.config.zones['near'].ratio) == (21, 0.5)
+    assert 'GIVING_WAY' in interventions(rover) and 'ZONE' in interventions(rover)
+    assert (len(drone), drone.config.model, drone.config.max_accel_down) == (12, 'multirotor', 1)
+    assert 'room[5]' in interventions(drone)
+
+
 def test_it_opens_without_definitions_or_info(tmp_path):
     trace = read_bag(old_style_bag(tmp_path / 'old.db3', {'/a/status': STATUS}))
     assert trace.column('safe').tolist() == read_bag(RECORDING).column('safe').tolist()
