@@ -51,10 +51,11 @@ def follower_steps(record: Parameters) -> list[Step]:
     return steps
 
 
-def timed_steps(steps: list[Step]) -> list[float]:
+def timed_steps(steps: list[Step], between: Callable[[], object]) -> list[float]:
     """The microseconds of each, with the scan that comes before it."""
     safety, times = VelocityFilter.from_dict(JACKAL), []
     for scan, pose, twist, command in steps:
+        between()
         start = time.perf_counter()
         if scan:
             safety.set_scan('lidar', pose=pose, **scan)
@@ -63,28 +64,41 @@ def timed_steps(steps: list[Step]) -> list[float]:
     return times
 
 
-def against_daqp(records: list[Parameters], rounds: int = 5) -> None:
-    """Each world's steps take turns with DAQP on ready rows."""
+def timed_solves(way: Contestant, between: Callable[[], object]) -> float:
+    """The mean microseconds of its calls."""
+    (solve, calls), spent = way, 0.0
+    solve(*calls[-1])
+    for problem in calls:
+        between()
+        start = time.perf_counter()
+        solve(*problem)
+        spent += time.perf_counter() - start
+    return 1e6 * spent / len(calls)
+
+
+def against_daqp(records: list[Parameters]) -> None:
+    """Each world's steps take turns with DAQP on ready rows. Reading 64 MB cools the caches."""
     rng = np.random.default_rng(0)
     problems = [
         (rng.normal(size=(1000, 3)), rng.uniform(0.5, 5, 1000), rng.normal(size=3))
         for _ in range(40)
     ]
-    plain, scanned, peer, ways = list[float](), list[float](), [], daqp_ways(problems)
-    for steps in map(follower_steps, records):
-        turns = []
-        for _ in range(rounds):
-            turns.append(timed_steps(steps))
-            peer.append(min(race(ways, rounds=1).values()))
-        times = np.median(turns, axis=0).tolist()
-        scanned += times[::2]
-        plain += times[1::2]
-    daqp = float(np.median(peer))
-    heading('`VelocityFilter`', 'mean (us)', 'slowest (us)', "mean / DAQP's")
-    kinds = {'a step': plain, 'a step with a new scan': scanned, 'both in turn': plain + scanned}
-    for name, times in kinds.items():
-        row(name, float(np.mean(times)), max(times), float(np.mean(times)) / daqp)
-    row('DAQP, 1,000 ready rows', daqp, '', 1.0)
+    ways, paths = daqp_ways(problems).values(), list(map(follower_steps, records))
+    heading('`VelocityFilter`', 'caches', 'mean (us)', 'slowest (us)', "over DAQP's (a step: 2)")
+    for caches, between, rounds in ('warm', tuple, 5), ('cold', np.ones(8_000_000).sum, 1):
+        plain, scanned, peer = list[float](), list[float](), []
+        for steps in paths:
+            turns = []
+            for _ in range(rounds):
+                turns.append(timed_steps(steps, between))
+                peer.append(min(timed_solves(way, between) for way in ways))
+            times = np.median(turns, axis=0).tolist()
+            scanned += times[::2]
+            plain += times[1::2]
+        daqp = float(np.median(peer))
+        for name, times in ('a step', plain), ('a step with a new scan', scanned):
+            row(name, caches, float(np.mean(times)), max(times), float(np.mean(times)) / daqp)
+        row('DAQP, 1,000 ready rows', caches, daqp, '', 1.0)
 
 
 def scan_of(count: int) -> Scan:
