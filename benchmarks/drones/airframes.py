@@ -26,7 +26,7 @@ class Airframe(Protocol):
 
 
 class RotorPy:
-    """Rigid body, rotor drag, motor lag and saturation and attitude loop are RotorPy's; it never lands.
+    """The rigid body, drag, motors and attitude loop are RotorPy's. It never lands.
 
     Its attitude loop always heads along x. So it flies in a frame that turns with the yaw.
     """
