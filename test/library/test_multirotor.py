@@ -93,6 +93,17 @@ def test_without_commands_it_streams_and_holds_its_place_against_wind(kind, auto
     assert flight.sent[-1].angular[2] == pytest.approx(0, abs=0.1)
 
 
+@pytest.mark.parametrize('kind', ['velocity', 'thrust'])
+def test_gusts_from_behind_do_not_take_it_over_its_top_speed(kind):
+    def wind(time):
+        return 3 + 2 * math.sin(2 * time), 0, 0
+
+    robot = drone('own', kind, 1, Autopilot())
+    flight = Flight(robot, Quadrotor(START), lambda *_: ((3, 0, 0), 0), wind=wind).run(9)
+    speeds = np.array(flight.velocities)[400:, 0]
+    assert speeds.max() < 1.1 and speeds.mean() > 0.8
+
+
 def test_the_library_holds_against_wind_too():
     safety, plant = make(**MULTIROTOR, obstacles=FAR_AWAY), VelocityLoop(ZERO, (0.5, 0.5), 0.0)
     plant.push = np.array([0.6, 0, -0.3])
