@@ -43,7 +43,7 @@ RESTLESS = 0.1
 """The least growth of a track's disc, in m/s."""
 SETTLED = 6
 """A track settles in this many sightings. Until then it grows by its velocity's deviation."""
-SURELY, COMPANY = 10, 30.0
+SURELY, COMPANY = 10, 10.0
 """A walker with that many sightings shows that there are people about, for that long in s."""
 
 CONSTANTS = (
