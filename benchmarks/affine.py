@@ -86,7 +86,7 @@ def compare(name: str) -> None:
 
 
 def main() -> None:
-    """Print the table of docs/own-dynamics.md."""
+    """Print the table of docs/performance.md."""
     print(f'{KERNEL} kernel')
     ratio = 'times faster (target)'
     peers = 'cbfpy (us)', ratio, 'cbfpy with ElastiQP (us)', ratio

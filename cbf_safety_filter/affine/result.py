@@ -19,6 +19,7 @@ class AffineResult:
     u: Array
     """Shape (m,): always finite and within the bounds."""
     status: Status
+    """NOMINAL, CERTIFIED, ACTIVE_SET or INFEASIBLE."""
     multipliers: Array
     """One for each row, with W (u_nom - u) = A.T @ multipliers. If the status is INFEASIBLE they
     are the proof of that: y >= 0 with A.T @ y = 0 and b @ y < 0."""

@@ -42,8 +42,11 @@ class AffineFilter:
     ) -> None:
         """Trace and differentiate the functions. Raises ConfigError, naming the cause.
 
-        f returns shape (n,), g (n, m), and h a number or a vector, where n is `states`.
-        `gain` is one number, or one for each barrier; a barrier's own may be a list of r gains.
+        f returns shape (n,) and g (n, m), where n is `states`; either may be a constant array.
+        h returns a number, a vector, or a list of numbers and vectors.
+        `gain` is one positive number, or one for each barrier. A barrier's own may be a list of r
+        gains, which gives (d/dt + k_1) ... (d/dt + k_r) h >= 0.
+        `u_min` and `u_max` are numbers or have shape (m,). Every finite element becomes a row.
         `weight` is W in the cost (u - u_nom)^T W (u - u_nom): a matrix or its diagonal.
         `parameters` is the length of a vector p that `step` is given. Functions that take (x, p)
         receive it, and it counts as constant unless `parameter_rates` returns its time derivative.
