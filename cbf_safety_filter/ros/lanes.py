@@ -27,7 +27,7 @@ class _View:
 
     def __getattr__(self, name: str) -> Any:
         value = getattr(self._node, name)
-        if name == 'waitables':  # the events of all publishers and subscriptions are no hurry
+        if name == 'waitables':  # the events of all publishers are no hurry
             return list(value) if self._group is self._node.default_callback_group else []
         if name in _ENTITIES:
             return [entity for entity in value if entity.callback_group is self._group]

@@ -22,12 +22,11 @@ LONGEST_WAIT = 1.0
 class Listener:
     """What waits or works in one listener holds up no other."""
 
-    def __init__(self, node: Any, log: ThrottledLog, on_change: Callable[[], None]) -> None:
-        """`on_change` wakes the executor that serves the subscriptions' events."""
+    def __init__(self, node: Any, log: ThrottledLog) -> None:
         self.group = MutuallyExclusiveCallbackGroup()
         self.info: Mapping[str, Any] = {}
         """What the middleware says of the message that is being delivered."""
-        self._node, self._log, self._on_change = node, log, on_change
+        self._node, self._log = node, log
         self._subscriptions: list[Any] = []
         self._bell = rclpy_implementation.GuardCondition(node.context.handle)
         self._lock = threading.Lock()
@@ -38,7 +37,6 @@ class Listener:
         """Take note of subscriptions that were added to the group or destroyed."""
         subscriptions = list(self._node.subscriptions)
         self._subscriptions = [each for each in subscriptions if each.callback_group is self.group]
-        self._on_change()
         self.wake()
 
     def wake(self) -> None:

@@ -2,15 +2,16 @@
 
 import time
 from collections import deque
+from contextlib import suppress
 from typing import Any
+
+from rclpy.impl.implementation_singleton import rclpy_implementation as rcl
 
 from ..supervisor import Level, Problem
 from ..supervisor.feed import Feed
 
-try:
-    from rclpy.event_handler import SubscriptionEventCallbacks
-except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks
+Event = getattr(rcl, 'EventHandle', None) or rcl.QoSEvent  # the second is Humble's name
+LOST = rcl.rcl_subscription_event_type_t.RCL_SUBSCRIPTION_MESSAGE_LOST
 
 WINDOW = 5.0
 LEAST_LOST = 3
@@ -19,19 +20,18 @@ TOLERATED = 0.05
 
 
 class Losses:
-    """Pass `callbacks` to each subscription of the feed."""
+    """It asks the middleware, as no executor serves the events of subscriptions."""
 
     def __init__(self, feed: Feed) -> None:
-        self.callbacks = SubscriptionEventCallbacks(message_lost=self._on_lost)
         self._feed = feed
         self.count = 0
         self._history = deque([(time.monotonic(), 0, feed.count)])
 
-    def _on_lost(self, event: Any) -> None:
-        self.count += event.total_count_change
-
-    def problems(self) -> list[Problem]:
-        """Call this regularly."""
+    def problems(self, subscription: Any) -> list[Problem]:
+        """Call this regularly, with the feed's subscription."""
+        with suppress(rcl.UnsupportedEventTypeError), subscription.handle:
+            if status := Event(subscription.handle, LOST).take_event():
+                self.count += status.total_count_change
         now, feed, history = time.monotonic(), self._feed, self._history
         history.append((now, self.count, feed.count))
         while now - history[0][0] > WINDOW:

@@ -37,6 +37,11 @@ from .process import raise_priority
 from .tf import GATHERING
 from .topic import LATCHED, Topic
 
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
+
 MANAGER_PATIENCE = 3.0
 """Under Nav2's lifecycle manager, a transition answers within this many s, even while braking."""
 DISCOVERY = 2.0
@@ -89,8 +94,8 @@ class SafetyFilterNode(ConfigurableNode):
         self.create_service(Trigger, '~/forget', self._on_forget)
         offer_toggle(self, self._on_toggle)
         self._requests = Lane(self, self._log, self.default_callback_group)
-        self._heartbeat, tools = Lane(self, self._log), (self._log, self._requests.refresh)
-        self._listeners = Listeners(*(Listener(self, *tools) for _ in Listeners._fields))
+        self._heartbeat = Lane(self, self._log)
+        self._listeners = Listeners(*(Listener(self, self._log) for _ in Listeners._fields))
         self.load_parameters(sources)
         self._listeners.control.start('control', self._pace)
         self._listeners.sensing.start('sensing')
@@ -100,7 +105,12 @@ class SafetyFilterNode(ConfigurableNode):
     def create_subscription(
         self, kind: Any, topic: str, callback: Any, *rest: Any, **named: Any
     ) -> Any:
-        """Give rclpy's subscription to /clock to the control listener, where it paces the steps."""
+        """Give rclpy's subscription to /clock to the control listener, where it paces the steps.
+
+        None has event handlers. On Fast DDS, an executor that waits for a subscription's events
+        spins for as long as a message lies there unread.
+        """
+        named['event_callbacks'] = SubscriptionEventCallbacks(use_default_callbacks=False)
         if kind is not ClockMessage:
             return super().create_subscription(kind, topic, callback, *rest, **named)
 
@@ -116,7 +126,7 @@ class SafetyFilterNode(ConfigurableNode):
 
     def serve(self, interrupted: Callable[[], bool]) -> bool:
         """Answer requests until `interrupted`. Returns False if the control loop fails first."""
-        self._requests.serve(lambda: interrupted() or bool(self._loop and self._loop.failure), 0.1)
+        self._requests.serve(lambda: interrupted() or bool(self._loop and self._loop.failure), 1.0)
         failure = self._loop and self._loop.failure
         if failure:
             self.get_logger().fatal(f'braking and exiting after an error:\n{failure}')

@@ -69,7 +69,7 @@ class Topic:
         self._feed.publishers = len(fitting)
         problems = [_wrong_type(p, topic, expected) for p in publishers if p.topic_type != expected]
         if self._losses:
-            problems += self._losses.problems()
+            problems += self._losses.problems(self._subscriptions[0])
             if self._losses.count and fitting:
                 self._choose_reliability(fitting)
         of_nav2 = sum(publisher.node_name in NAV2_DRIVERS for publisher in fitting)
@@ -87,8 +87,6 @@ class Topic:
     def _subscribe(self, qos: Any) -> None:
         callback = partial(self._on_data, qos is LATCHED)
         options = {'raw': True, 'callback_group': self._listener.group}
-        if self._losses:
-            options['event_callbacks'] = self._losses.callbacks
         self._subscriptions.append(
             self._node.create_subscription(self._kind, self._feed.topic, callback, qos, **options)
         )
