@@ -53,7 +53,7 @@ def ram(seeds: range, worlds: Sequence[str] = ('listed',)) -> None:
 
 def sense(seeds: range) -> None:
     """The same in forests that must be sensed, which takes longer."""
-    ram(seeds[: len(seeds) // 10], list(WORLDS)[1:])
+    ram(seeds[: len(seeds) // 5], list(WORLDS)[1:])
 
 
 def shape(seeds: range) -> None:
@@ -125,7 +125,7 @@ def branch(seeds: range) -> None:
 
 
 def main() -> None:
-    """It takes about 25 minutes."""
+    """It takes about 35 minutes."""
     tables = {each.__name__: each for each in (ram, sense, follow, clamp, branch, shape, mistune)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

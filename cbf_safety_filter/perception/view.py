@@ -2,6 +2,8 @@
 
 A drone tilts away from where it goes whenever it brakes. So a direction stays seen for a while
 after it has left the field of view, as long as the robot keeps near the line that was seen.
+Thin things show only where the rays are sharp. So the line is given up halfway to there, which
+leaves the other half to brake or turn in.
 """
 
 import math
@@ -74,6 +76,7 @@ class View(NamedTuple):
         aside = np.einsum('ij,ij->i', moved, moved) - along**2
         recalled = min(farthest, at.rig.horizon + BEYOND_HORIZON) - np.maximum(along, 0)
         recalled *= (np.abs(at.time - times) <= LASTS) & (aside <= ASIDE**2)
+        recalled *= along < self.sharp / 2
         reach = np.where(shown, farthest, recalled) - at.rig.body.reach
         spacing = 0.9 * (self.spacing or spacing) + 0.1 * (spacing or self.spacing)
         return view._replace(

@@ -11,7 +11,12 @@ from benchmarks.drones.flight import Flight
 from benchmarks.drones.scenes import SENSORS, START, drone
 from benchmarks.drones.verdict import verdict
 from cbf_safety_filter import Status
+from cbf_safety_filter.geometry.footprint import Footprint
 from cbf_safety_filter.geometry.transform import Transform
+from cbf_safety_filter.perception.directions import cells_of
+from cbf_safety_filter.perception.field import Field
+from cbf_safety_filter.perception.view import View
+from cbf_safety_filter.perception.viewpoint import Rig, Viewpoint
 from cbf_safety_filter.simulation.drone import LEGS, Autopilot, Quadrotor, VelocityLoop
 from cbf_safety_filter.simulation.forest import Forest
 from cbf_safety_filter.simulation.trail import Trail
@@ -50,6 +55,18 @@ def test_over_an_empty_field_it_is_slow_just_where_it_does_not_look(sensor, way,
 def test_a_descent_a_little_too_steep_for_the_lidar_is_flattened_and_not_crawled():
     velocity = flown(LIDAR, (1.8, 0, -0.62), 5, (0, 0, 5), blind_speed=0.1).velocities[-1]
     assert velocity[0] > 1.4 and -0.5 < velocity[2] < 0
+
+
+def test_a_way_that_has_left_the_view_is_given_up_while_the_rays_were_still_sharp():
+    def after(view, x, pitch):
+        robot = Transform.from_angles((x, 0, 0, 0, pitch, 0))
+        at = Viewpoint(Rig(Footprint(radius=0.1), 3, horizon=12), robot=robot, time=x / 3)
+        return view.after(np.array([[1.0, 0, 0]]), 0.01, 20, at)
+
+    view = after(View(Field(False, False), (math.tau, (-0.2, 0.9))), 0, 0)
+    ahead = cells_of(np.array([[1.0, 0, 0]]))[0]
+    reaches = [after(view, x, -0.5).reach[ahead] for x in (1.4, 1.6)]
+    assert view.sharp == pytest.approx(3) and reaches[0] > 10 and reaches[1] == 0
 
 
 def test_a_thin_branch_is_not_touched_and_a_coarse_sensor_is_named():
