@@ -7,6 +7,8 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
+# Humble's message generator looks for a Python of its own, and takes any python3.6 on the PATH.
+set(PYTHON_EXECUTABLE "${Python3_EXECUTABLE}" CACHE FILEPATH "The Python of the messages")
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/FilterInfo.msg
   msg/FilterStatus.msg
