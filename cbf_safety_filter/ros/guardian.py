@@ -56,10 +56,16 @@ def _without_shared_memory() -> dict[str, str]:
     chosen = *profiles, 'FASTDDS_BUILTIN_TRANSPORTS', 'ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER'
     if 'fastrtps' not in get_rmw_implementation_identifier() or any(map(os.getenv, chosen)):
         return {}
-    if os.getenv('ROS_AUTOMATIC_DISCOVERY_RANGE') != 'LOCALHOST':
+    # ROS's switch for the loopback adds shared memory to any profile, so a profile replaces it.
+    if os.getenv('ROS_DISTRO') == 'humble':
+        switch, on, off = 'ROS_LOCALHOST_ONLY', '1', '0'
+        profile = Path(__file__).with_name('guardian_on_humble.xml')
+    else:
+        switch, on, off = 'ROS_AUTOMATIC_DISCOVERY_RANGE', 'LOCALHOST', 'SYSTEM_DEFAULT'
+        profile = PROGRAM.parent / 'share' / 'config' / 'guardian_on_localhost.xml'
+    if os.getenv(switch) != on:
         return {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
-    profile = str(PROGRAM.parent / 'share' / 'config' / 'guardian_on_localhost.xml')
-    return {**dict.fromkeys(profiles, profile), 'ROS_AUTOMATIC_DISCOVERY_RANGE': 'SYSTEM_DEFAULT'}
+    return {**dict.fromkeys(profiles, str(profile)), switch: off}
 
 
 class Guardian:

@@ -3,14 +3,17 @@
 import fcntl
 import os
 import signal
+import socket
 import subprocess
 import time
+from contextlib import ExitStack, suppress
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import TwistStamped
+from rclpy.utilities import get_rmw_implementation_identifier
 from rig import EXECUTABLES, wait
 from rosgraph_msgs.msg import Clock
 from scenes import write
@@ -18,6 +21,11 @@ from wheeled_rig import ROBOT
 
 from benchmarks.processes import children_of
 from cbf_safety_filter.basics.messages import seconds
+from cbf_safety_filter.ros.guardian import _without_shared_memory
+
+needs_fast_dds = pytest.mark.skipif(
+    'fastrtps' not in get_rmw_implementation_identifier(), reason='the middleware is not Fast DDS'
+)
 
 
 def guardian_of(process):
@@ -154,6 +162,34 @@ def test_the_node_warns_of_a_listener_that_it_has_not_found(world):
         process.wait_for_log('the guardian has not found all who listen')
     finally:
         os.kill(guardian, signal.SIGCONT)
+
+
+@needs_fast_dds
+def test_it_uses_no_shared_memory(world):
+    process, rig = world.wheeled_filter(), world.wheeled_rig()
+    heard(rig)
+    assert '/dev/shm/fast' not in Path(f'/proc/{guardian_of(process)}/maps').read_text()
+
+
+@needs_fast_dds
+@pytest.mark.skipif(
+    os.getenv('ROS_DISTRO') != 'humble', reason='only Humble multicasts on loopback'
+)
+def test_it_finds_a_base_that_started_after_forty_other_processes(world):
+    first_port = 7410 + 250 * int(os.environ['ROS_DOMAIN_ID'])
+    with ExitStack() as stack:
+        for port in range(first_port, first_port + 2 * 40):
+            with suppress(OSError):
+                stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(('127.0.0.1', port))
+        world.wheeled_filter()
+        heard(world.wheeled_rig())
+
+
+@needs_fast_dds
+def test_on_humble_a_discovery_range_does_not_keep_it_from_the_network(monkeypatch):
+    environment = {'ROS_DISTRO': 'humble', 'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
+    monkeypatch.setattr(os, 'environ', environment)
+    assert _without_shared_memory() == {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
 
 
 def test_a_log_that_nobody_reads_holds_no_output(world):
