@@ -14,9 +14,15 @@ class Skipped(pytest.Module):
 
 
 if not (find_spec('rclpy') and find_spec('cbf_safety_filter.msg')):
+    if hasattr(pytest, 'version_tuple'):
 
-    def pytest_pycollect_makemodule(module_path, parent):
-        return Skipped.from_parent(parent, path=module_path)
+        def pytest_pycollect_makemodule(module_path, parent):
+            return Skipped.from_parent(parent, path=module_path)
+
+    else:  # Humble has pytest 6
+
+        def pytest_pycollect_makemodule(path, parent):
+            return Skipped.from_parent(parent, fspath=path)
 
 
 class World:
