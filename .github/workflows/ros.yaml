@@ -29,7 +29,8 @@ jobs:
           rosdep update --rosdistro ${{ matrix.distro }}
           rosdep install -y --from-paths src --ignore-src
           numpy=$(python3 -c 'import numpy; print(numpy.__version__)')
-          python3 -m pip install casadi daqp mcap rosbags "numpy==$numpy"
+          python3 -m pip install -c src/cbf_safety_filter/scripts/requirements/tools.txt \
+            casadi daqp mcap rosbags "numpy==$numpy"
       - name: Build and test
         run: |
           source /opt/ros/${{ matrix.distro }}/setup.bash
