@@ -18,6 +18,8 @@ from .operations import OPERATIONS
 REFUSALS: ContextVar[list[TypeError]] = ContextVar('refusals')
 """Each refusal is noted here as well as raised, since the traced code may catch it."""
 
+_as_ufunc: Any = np.frompyfunc  # NumPy 1.21's types lack its `identity`
+
 
 def _refuse(cause: str) -> NoReturn:
     error = TypeError(cause)
@@ -36,7 +38,7 @@ class _Dispatching:
         elif ufunc is np.matmul:
             result = ufunc(*map(_objects, inputs))
         elif ufunc.__name__ in OPERATIONS:
-            each = np.frompyfunc(partial(_apply, ufunc), ufunc.nin, 1, identity=None)
+            each = _as_ufunc(partial(_apply, ufunc), ufunc.nin, 1, identity=None)
             result = getattr(each, method)(*map(_objects, inputs), **options)
         else:
             _refuse(f'{ufunc.__name__} has no derivative that the filter knows')
@@ -98,12 +100,16 @@ def _define_operators() -> None:
 _define_operators()
 
 
-class SymbolArray(_Dispatching, np.ndarray):
+class SymbolArray(_Dispatching, np.ndarray):  # type: ignore[type-arg, unused-ignore]
     """An array whose elements are symbols or plain numbers."""
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
         """Symbols count as doubles already."""
-        return self.copy() if np.dtype(dtype) == float else super().astype(dtype, *args, **options)
+        return (
+            self.copy()
+            if np.dtype(dtype) == np.dtype(float)
+            else super().astype(dtype, *args, **options)
+        )
 
 
 def holds_symbol(value: Any) -> bool:

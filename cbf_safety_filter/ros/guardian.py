@@ -57,14 +57,13 @@ def _without_shared_memory() -> dict[str, str]:
     if 'fastrtps' not in get_rmw_implementation_identifier() or any(map(os.getenv, chosen)):
         return {}
     # ROS's switch for the loopback adds shared memory to any profile, so a profile replaces it.
+    name, switch = 'localhost', 'ROS_AUTOMATIC_DISCOVERY_RANGE'
+    on, off = 'LOCALHOST', 'SYSTEM_DEFAULT'
     if os.getenv('ROS_DISTRO') == 'humble':
-        switch, on, off = 'ROS_LOCALHOST_ONLY', '1', '0'
-        profile = Path(__file__).with_name('guardian_on_humble.xml')
-    else:
-        switch, on, off = 'ROS_AUTOMATIC_DISCOVERY_RANGE', 'LOCALHOST', 'SYSTEM_DEFAULT'
-        profile = PROGRAM.parent / 'share' / 'config' / 'guardian_on_localhost.xml'
+        name, switch, on, off = 'humble', 'ROS_LOCALHOST_ONLY', '1', '0'
     if os.getenv(switch) != on:
         return {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
+    profile = PROGRAM.parent / 'share' / 'config' / f'guardian_on_{name}.xml'
     return {**dict.fromkeys(profiles, str(profile)), switch: off}
 
 

@@ -24,7 +24,7 @@ class Autopilot:
 
     def thrust(self, setpoint: Vector, velocity: Array, period: float, is_landed: bool) -> Array:
         """Over the mass, in the world frame. It stays on the ground until it is sent up."""
-        change = velocity - (velocity if self._last is None else self._last)
+        change: Array = velocity - (velocity if self._last is None else self._last)
         self._slope += -math.expm1(-period / 0.03) * (change / period - self._slope)
         self._last, error = velocity, np.clip(setpoint, (-12, -12, -1.5), (12, 12, 3)) - velocity
         if is_landed and setpoint[2] <= 0:

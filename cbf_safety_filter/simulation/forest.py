@@ -60,7 +60,8 @@ class Forest(NamedTuple):
             ways[each],
         )
         along, pace, head_on = _dots(offset, axis), _dots(way, axis), _dots(offset, way)
-        a, b = 1 - pace**2, head_on - along * pace
+        a = 1 - pace**2
+        b: Array = head_on - along * pace
         c = _dots(offset, offset) - along**2 - radii[which] ** 2
         with np.errstate(all='ignore'):
             distances = (-b - np.sqrt(b * b - a * c)) / a

@@ -84,7 +84,7 @@ def _sides(piece: Array) -> list[tuple[Array, Array, float]]:
 
 
 def _on_line(middle: Array, direction: Array, half: float, center: Array, radius: float) -> Array:
-    foot = (center - middle) @ direction
+    foot: Array = (center - middle) @ direction
     low, high = np.clip([foot - radius, foot + radius], -half, half) / SPACING
     marks = (SPACING * np.arange(np.floor(low), np.ceil(high) + 1)).clip(-half, half)
     return np.asarray(middle + marks[:, None] * direction)

@@ -7,6 +7,7 @@ import pytest
 from scenes import write
 
 pytest.importorskip('rosbags', reason='the bag extra is not installed')
+pytest.importorskip('mcap', reason='the bag extra is not installed')
 pytest.importorskip('matplotlib', reason='the plot extra is not installed')
 
 from rosbags import rosbag1, rosbag2

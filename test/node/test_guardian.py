@@ -7,7 +7,6 @@ import socket
 import subprocess
 import time
 from contextlib import ExitStack, suppress
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -46,10 +45,20 @@ def heard(rig):
 
 
 def jumps(rig):
-    """The pairs of outputs that differ by more than max_accel allows."""
+    """The outputs that differ from the last by more than max_accel allows.
+
+    If the node stops just as it has published, the guardian brakes from the output before.
+    """
     sent = sorted((seconds(m.header.stamp), m.twist.linear.x) for m in rig.safe)
-    steps = ((t - s, u, v) for (s, u), (t, v) in pairwise(sent))
-    return [(t, u, v) for t, u, v in steps if abs(v - u) > ROBOT['max_accel'] * (t + 0.002)]
+
+    def follows(earlier, later):
+        return abs(later[1] - earlier[1]) <= ROBOT['max_accel'] * (later[0] - earlier[0] + 0.002)
+
+    return [
+        (last, new)
+        for older, last, new in zip(sent[:1] + sent, sent, sent[1:], strict=False)
+        if not (follows(last, new) or (new[1] < last[1] and follows(older, new)))
+    ]
 
 
 @pytest.mark.parametrize(

@@ -251,7 +251,8 @@ class DoubleIntegrator(Robot):
         """Each acting row is drawn as its share of the correction; together they join the tips."""
         start, wish = result.position, self.motion.acceleration(result.u_nom.tolist())
         shares = self._solver.corrections(result, wish, scene.live_age)
-        links = [self.motion.command(each) for each in np.cumsum([wish, *shares], axis=0).tolist()]
+        sums = np.array([wish, *shares]).cumsum(axis=0)
+        links = [self.motion.command(each) for each in sums.tolist()]
         chain = start + ARROW_SCALE * np.array(links)
         return [
             Stroke('nominal_command', 'arrow', [start + ARROW_SCALE * np.outer([0, 1], nominal)]),

@@ -167,7 +167,8 @@ class Stopping(Barrier):
         self, near: Contacts, path: Array, reach: Array, moving: Array
     ) -> tuple[Array, Array, Array]:
         """Each plane's normal, the tip's height above it, and where along the way it is nearest."""
-        pieces, gap = near.pieces, near.distance - reach
+        pieces = near.pieces
+        gap: Array = near.distance - reach
         t = nearest_along(pieces, near.offset, path)
         nearest = near.offset + t[:, None] * path
         distance, normal = touch(pieces, nearest)
