@@ -57,6 +57,12 @@ def test_a_descent_a_little_too_steep_for_the_lidar_is_flattened_and_not_crawled
     assert velocity[0] > 1.4 and -0.5 < velocity[2] < 0
 
 
+def test_it_does_not_sink_below_the_lidar_onto_a_branch_that_it_cannot_see():
+    branch = Forest(branches=np.array([[4, 3, 3.55, 4, -3, 3.55, 0.03]]))
+    flight = flown(LIDAR, (1, 0, -0.36), 6, (0, 0, 5), forest=branch)
+    assert verdict(flight)['clearance'] > 0.2 and flight.positions[-1][0] > 4
+
+
 def test_a_way_that_has_left_the_view_is_given_up_while_the_rays_were_still_sharp():
     def after(view, x, pitch):
         robot = Transform.from_angles((x, 0, 0, 0, pitch, 0))

@@ -207,14 +207,15 @@ class DoubleIntegrator(Robot):
         return self.top_speed(scene, bearing) if x or y else math.inf
 
     def _seen_in_3d(self, aim: Vector, scene: Scene) -> float:
-        """It also keeps the velocity from turning out of what is seen."""
+        """It also keeps any more than a crawl from turning out of what is seen."""
         velocity, blind, limits = self.motion.velocity, self.config.blind_speed, self.rows.limits
         yaw, lookout = yaw_of(self.motion.seen.orientation), self._lookout
         lookout.use(scene, yaw)
         self._views = scene.views
-        way = velocity if math.hypot(*velocity) > blind + CRAWL or not any(aim) else aim
+        crawling = min(max((blind + CRAWL - math.hypot(*velocity)) / CRAWL, 0), 1)
+        way = aim if crawling and any(aim) else velocity
         reaches, edges = lookout.toward(way)
-        limits.set_edges(edges, np.maximum(blind, edges @ velocity - limits.speed_band))
+        limits.set_edges(edges, np.maximum(crawling * blind, edges @ velocity - limits.speed_band))
         if math.hypot(*aim) > blind and lookout.nearest(aim) is None:
             return blind
         ahead = scene._replace(reach={n: np.full(SECTORS, far) for n, far in reaches.items()})
