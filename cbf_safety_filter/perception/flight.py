@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..geometry.rotation import Quaternion, composed, inverse, turn_between
+from ..geometry.rotation import Quaternion, composed, from_yaw, inverse, turn_between, yaw_of
 from ..geometry.transform import Transform
 from .poses import PoseHistory
 from .viewpoint import Flight, Viewpoint
@@ -29,4 +29,5 @@ def in_flight(
         shifts = np.subtract([each.translation for each in knots], body.translation)
         turns = np.array([turn_between(body.rotation, each.rotation) for each in knots])
         flight = Flight(times, np.hstack([shifts @ at.robot.axes().T, turns @ at.robot.axes().T]))
-    return at._replace(path=None, flight=flight)
+    tilt = composed(body.rotation, from_yaw(-yaw_of(body.rotation)))
+    return at._replace(path=None, flight=flight, tilt=Transform(rotation=tilt))

@@ -3,7 +3,8 @@
 A drone tilts away from where it goes whenever it brakes. So a direction stays seen for a while
 after it has left the field of view, as long as the robot keeps near the line that was seen.
 Thin things show only where the rays are sharp. So the line is given up halfway to there, which
-leaves the other half to brake or turn in.
+leaves the other half to brake or turn in. What only a tilt brings into view does not count: it is
+gone again before the way of the whole body has been seen.
 """
 
 import math
@@ -63,7 +64,7 @@ class View(NamedTuple):
         """`offsets` lead from the sensor to its echoes as measured, along the robot's axes."""
         ways = offsets / np.linalg.norm(offsets, axis=1, keepdims=True)
         view = self._replace(field=self.field.taught(ways @ at.mount.axes().T))
-        shown = view.covers(WAYS, at)
+        shown = view.covers(WAYS, at) & view.covers(WAYS @ at.tilt.axes(), at)
         if at.frame and not self.given[0]:  # the sensor may have turned, for all that is known
             echoed = marked(cells_of(ways @ at.robot.axes()) % SECTORS)
             shown &= spread(spread(np.resize(echoed, len(WAYS))))

@@ -77,6 +77,8 @@ class Viewpoint(NamedTuple):
     """Where in the world this sensor's echoes are no obstacles."""
     flight: Flight | None = None
     """In 3-D, a cloud has this in place of `path`."""
+    tilt: Transform = IDENTITY
+    """In 3-D, the turn in the world that takes a level robot to this one."""
 
     @property
     def sensor(self) -> Vector:
