@@ -59,18 +59,19 @@ def episode(make: Maker, guard: str, seed: int) -> Outcome:
 
 
 def monitored(make: Maker, seeds: Sequence[int]) -> list[Outcome]:
-    """The real monitor on bringup's defaults; one for each footprint."""
+    """The real monitor on bringup's defaults. Footprints take turns, as monitors share /clock."""
     from ..nav2.monitor import Monitor, Tuning
 
-    outcomes, monitors = [], dict[bool, Monitor]()
-    with ExitStack() as stack:
-        folder = stack.enter_context(tempfile.TemporaryDirectory())
-        for scene in map(make, seeds):
-            robot = {name: value for name, value in scene.robot.items() if value is not None}
-            if (shape := 'footprint' in robot) not in monitors:
-                monitors[shape] = Monitor(stack, folder, f'monitor{int(shape)}', robot, Tuning())
-            outcomes.append(judged(scene, drive(scene, partial(lambda it, _: it, monitors[shape]))))
-    return outcomes
+    scenes, outcomes = list(map(make, seeds)), dict[int, Outcome]()
+    for is_disc in True, False:
+        some = {i: it for i, it in enumerate(scenes) if is_disc != bool(it.robot['footprint'])}
+        with ExitStack() as stack:
+            folder, guard = stack.enter_context(tempfile.TemporaryDirectory()), None
+            for i, scene in some.items():
+                robot = {name: value for name, value in scene.robot.items() if value is not None}
+                guard = guard or Monitor(stack, folder, f'monitor{seeds[i]}', robot, Tuning())
+                outcomes[i] = judged(scene, drive(scene, partial(lambda it, _: it, guard)))
+    return [outcomes[i] for i in range(len(scenes))]
 
 
 def report(label: str, guard: str, outcomes: list[Outcome], free: list[Outcome]) -> None:
