@@ -129,21 +129,31 @@ class Monitor:
         self._scans.publish(scan)
 
     def step(self, pose: Vector, twist: Vector, command: Vector) -> Answer:
-        clock, asked, moved = Clock(), TwistStamped(), self._moved.transforms[0]
-        for stamp in clock.clock, moved.header.stamp, asked.header.stamp:
-            _set(stamp, self._now)
-        set_xyz(moved.transform.translation, [float(pose[0]), float(pose[1])])
-        moved.transform.rotation.z, moved.transform.rotation.w = from_yaw(pose[2])[2:]
+        asked, moved = TwistStamped(), self._moved.transforms[0].transform
+        set_xyz(moved.translation, [float(pose[0]), float(pose[1])])
+        moved.rotation.z, moved.rotation.w = from_yaw(pose[2])[2:]
         asked.twist.linear.x, asked.twist.linear.y, asked.twist.angular.z = map(float, command)
-        self._tf.publish(self._moved)
-        self._clock.publish(clock)
+        _set(asked.header.stamp, self._now)
+        self._tick()
         time.sleep(3e-4)  # the monitor hears the clock and tf in other threads
         self._commands.publish(asked)
-        serve(self._executor, lambda: self._answers, 30)
-        if not self._answers:
+        for _ in range(30):  # its wait for an old transform ends by the simulated clock
+            serve(self._executor, lambda: self._answers, 1)
+            if self._answers:
+                break
+            self._tick()
+        else:
             raise RuntimeError('the monitor does not answer')
-        self._now, answer = self._now + self._period, self._answers.pop().twist
+        answer = self._answers.pop().twist
         return Answer(np.array([answer.linear.x, answer.linear.y, answer.angular.z]))
+
+    def _tick(self) -> None:
+        clock = Clock()
+        for stamp in clock.clock, self._moved.transforms[0].header.stamp:
+            _set(stamp, self._now)
+        self._tf.publish(self._moved)
+        self._clock.publish(clock)
+        self._now += self._period
 
 
 def _node(stack: ExitStack, namespace: str) -> Any:
