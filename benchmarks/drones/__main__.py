@@ -120,7 +120,7 @@ def branch(seeds: range) -> None:
                 column(found, 'clearance'),
                 sum('sensor coarse' in each.problems for each in flights),
             )
-            top = float(speed * column(found, 'speed').max())
+            top = max(float(np.linalg.norm(each.velocities, axis=1).max()) for each in flights)
             row(label, speed, len(gaps), (gaps < 0).sum(), round(1000 * gaps.min()), top, warned)
 
 
