@@ -9,7 +9,7 @@ DAMPING = 5.0
 SETTLED, LEASH = 0.2, 0.5
 """The place is taken below this speed, in m/s. A robot that gets this far from it, in m, is being
 flown by others, and is held where they leave it."""
-LEAK = 0.15
+LEAK = 0.25
 """This share of a push is not opposed. An autopilot in another mode ignores the output, which looks
 like a push, and the output would otherwise grow until it is heeded."""
 

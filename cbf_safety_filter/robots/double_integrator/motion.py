@@ -164,15 +164,16 @@ class AcceleratedMotion(Motion):
     def drift(self) -> Vector:
         """What may add to the speed under any command: the push, and what is not yet known of it.
 
-        While the robot gathers speed, a weak drive hides a push from behind. Gusts outrun the
-        observer.
+        While the robot gathers speed, a weak drive hides a push from behind. In the air,
+        gusts outrun the observer; on the ground, they would only be its noise.
         """
         config, observer, speed = self.config, self._observer, math.hypot(*self.velocity)
         if self._bias is None or self.blind or not (config.max_accel and speed):
             return self._zero
         gathering = sum(a * v for a, v in zip(observer.acceleration, self.velocity, strict=True))
         hidden = min(observer.novelty + max(gathering, 0) / (speed * config.max_accel), 1)
-        unknown = min(hidden * config.max_push + observer.gusts, config.max_push)
+        gusts = observer.gusts * (config.dimension == 3)
+        unknown = min(hidden * config.max_push + gusts, config.max_push)
         return [
             push + SPEED_GAIN * config.delay * (push - expected) + unknown * v / max(speed, SLOW)
             for push, expected, v in zip(
