@@ -18,10 +18,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rclpy.utilities import get_rmw_implementation_identifier
-
 from ..robots.base import WayToRest
 from ..supervisor import Command, Level, Problem
+from .transport import without_shared_memory
 
 PROGRAM = Path(__file__).parents[1] / 'guardian'
 QUIET = 1.6
@@ -47,26 +46,6 @@ def name_for(node_name: str) -> str:
     return f'_{node_name}_guardian'
 
 
-def _without_shared_memory() -> dict[str, str]:
-    """A node that dies as it publishes leaves Fast DDS's shared memory to the base locked for 1 s.
-
-    Transports that the user has chosen stay as they are.
-    """
-    profiles = 'FASTDDS_DEFAULT_PROFILES_FILE', 'FASTRTPS_DEFAULT_PROFILES_FILE'
-    chosen = *profiles, 'FASTDDS_BUILTIN_TRANSPORTS', 'ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER'
-    if 'fastrtps' not in get_rmw_implementation_identifier() or any(map(os.getenv, chosen)):
-        return {}
-    # ROS's switch for the loopback adds shared memory to any profile, so a profile replaces it.
-    name, switch = 'localhost', 'ROS_AUTOMATIC_DISCOVERY_RANGE'
-    on, off = 'LOCALHOST', 'SYSTEM_DEFAULT'
-    if os.getenv('ROS_DISTRO') == 'humble':
-        name, switch, on, off = 'humble', 'ROS_LOCALHOST_ONLY', '1', '0'
-    if os.getenv(switch) != on:
-        return {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
-    profile = PROGRAM.parent / 'share' / 'config' / f'guardian_on_{name}.xml'
-    return {**dict.fromkeys(profiles, str(profile)), switch: off}
-
-
 class Guardian:
     """One that cannot be started does nothing, and says so in `problems`."""
 
@@ -90,7 +69,7 @@ class Guardian:
                     [PROGRAM, *names, clock, self._door],
                     stdin=theirs.fileno(),
                     stdout=reporting,
-                    env={**os.environ, **_without_shared_memory(), 'ROS_DOMAIN_ID': domain},
+                    env={**os.environ, **without_shared_memory(), 'ROS_DOMAIN_ID': domain},
                     start_new_session=True,
                 )
             except OSError as error:

@@ -1,11 +1,13 @@
 """The safety_filter_node executable."""
 
+import os
 import sys
 
 from ..config.store import split_arguments
 from .garbage import defer_full_collections
 from .node import SafetyFilterNode
 from .process import never_wait_for_the_log, ros_context
+from .transport import needs_shared_memory, without_shared_memory
 
 
 def main() -> int:
@@ -13,6 +15,8 @@ def main() -> int:
     argv, sources = split_arguments(sys.argv)
     sys.setswitchinterval(2e-4)  # how long a step waits for a thread that is busy in Python
     never_wait_for_the_log()
+    if not needs_shared_memory(argv, sources):
+        os.environ.update(without_shared_memory())
     with ros_context(argv) as interrupted:
         node = SafetyFilterNode(sources)
         try:

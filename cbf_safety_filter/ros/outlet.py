@@ -58,7 +58,7 @@ class Outlet:
         """Wait a moment for the last command to arrive."""
         with suppress(Exception):  # not every middleware supports waiting
             if self._publisher:
-                self._publisher.wait_for_all_acked(Duration(seconds=0.5))
+                self._publisher.wait_for_all_acked(Duration(seconds=0.05))
 
     def destroy(self) -> None:
         """Remove the topic from the node."""

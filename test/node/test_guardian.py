@@ -1,6 +1,7 @@
 """The robot comes to rest although the node is killed or frozen."""
 
 import fcntl
+import json
 import os
 import signal
 import socket
@@ -20,7 +21,7 @@ from wheeled_rig import ROBOT
 
 from benchmarks.processes import children_of
 from cbf_safety_filter.basics.messages import seconds
-from cbf_safety_filter.ros.guardian import _without_shared_memory
+from cbf_safety_filter.ros.transport import without_shared_memory
 
 needs_fast_dds = pytest.mark.skipif(
     'fastrtps' not in get_rmw_implementation_identifier(), reason='the middleware is not Fast DDS'
@@ -174,10 +175,15 @@ def test_the_node_warns_of_a_listener_that_it_has_not_found(world):
 
 
 @needs_fast_dds
-def test_it_uses_no_shared_memory(world):
-    process, rig = world.wheeled_filter(), world.wheeled_rig()
-    heard(rig)
-    assert '/dev/shm/fast' not in Path(f'/proc/{guardian_of(process)}/maps').read_text()
+@pytest.mark.parametrize('kind', ['scan', 'pointcloud'])
+def test_shared_memory_is_used_only_by_a_node_that_hears_clouds(world, kind):
+    sources = {'it': {'type': kind, 'mount': [0] * 6}}
+    file = world.folder / 'robot.yaml'
+    file.write_text(json.dumps({'/a/guard': {'ros__parameters': {**ROBOT, 'sources': sources}}}))
+    process = world.filter('-r', '__ns:=/a', '-r', '__node:=guard', file=file)
+    heard(world.wheeled_rig('a'))
+    maps = (Path(f'/proc/{pid}/maps') for pid in (process.popen.pid, guardian_of(process)))
+    assert ['/dev/shm/fast' in each.read_text() for each in maps] == [kind == 'pointcloud', False]
 
 
 @needs_fast_dds
@@ -198,7 +204,7 @@ def test_it_finds_a_base_that_started_after_forty_other_processes(world):
 def test_on_humble_a_discovery_range_does_not_keep_it_from_the_network(monkeypatch):
     environment = {'ROS_DISTRO': 'humble', 'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
     monkeypatch.setattr(os, 'environ', environment)
-    assert _without_shared_memory() == {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
+    assert without_shared_memory() == {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
 
 
 def test_a_log_that_nobody_reads_holds_no_output(world):

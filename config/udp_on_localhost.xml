@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The guardian's Fast DDS profile where discovery is kept to this machine: UDP on the loopback
+<!-- The Fast DDS profile where discovery is kept to this machine: UDP on the loopback
      alone. The node chooses it by itself. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
@@ -10,7 +10,7 @@
       <interfaceWhiteList><address>127.0.0.1</address></interfaceWhiteList>
     </transport_descriptor>
   </transport_descriptors>
-  <participant profile_name="guardian" is_default_profile="true">
+  <participant profile_name="udp" is_default_profile="true">
     <rtps>
       <userTransports><transport_id>loopback</transport_id></userTransports>
       <useBuiltinTransports>false</useBuiltinTransports>
