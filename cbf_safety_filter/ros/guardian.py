@@ -62,7 +62,7 @@ class Guardian:
         clock = node.resolve_topic_name('/clock') if is_simulated else ''
         self.process: subprocess.Popen[bytes] | None = None
         self._reports, reporting = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-        self._found, self._missing_since = 0, math.inf
+        self._found, self._missing_since, self._awaited_until = 0, math.inf, math.inf
         with theirs:
             try:  # in a session of its own, it outlives a signal to the node's whole group
                 self.process = subprocess.Popen(
@@ -85,11 +85,16 @@ class Guardian:
             visitor.connect(f'\0{self._door}')
             visitor.recv(1)
 
-    def await_listeners(self, count: int) -> None:
-        """Wait until it has found that many, or for as long as discovery may take."""
-        until = time.monotonic() + DISCOVERY
-        while not (self._reaches(count) or self._trouble or time.monotonic() > until):
-            time.sleep(0.01)
+    def is_behind(self, listeners: int) -> bool:
+        """Whether it has yet to find the node's first listeners, and discovery may still do so."""
+        now = time.monotonic()
+        if not listeners:
+            self._awaited_until = math.inf
+            return False
+        self._awaited_until = min(self._awaited_until, now + 2 * DISCOVERY)
+        if now < self._awaited_until and (self._trouble or self._reaches(listeners)):
+            self._awaited_until = now
+        return now < self._awaited_until
 
     def leave(self, way: WayToRest | None, message: bytes, now: float, period: float) -> None:
         """With a message that has just gone out, at `now` on the node's clock."""

@@ -82,6 +82,9 @@ class Inputs:
 
     def _take(self, now: float, role: str, message: Any) -> None:
         loop, readable = self._loop, not isinstance(message, ValueError)
+        if role == COMMANDS and loop.outlet.lacks_guardian():  # nothing could stop the robot
+            self._supervisor.commands.forget()
+            return
         if readable and (stamp := loop.clock.from_stamp(message.stamp)) != message.stamp:
             message = message._replace(stamp=stamp)
         self._supervisor.hear(now, role, message, loop.unlocked)

@@ -37,10 +37,15 @@ class Outlet:
                 self.guardian = Guardian(node, self._publisher.topic_name, self.type, is_simulated)
 
     def await_guardian(self) -> None:
-        """Wait until no other brakes the robot, and ours can."""
-        if self._publisher and self.guardian:
+        """Wait until no other brakes the robot."""
+        if self.guardian:
             self.guardian.await_predecessor()
-            self.guardian.await_listeners(self._publisher.get_subscription_count())
+
+    def lacks_guardian(self) -> bool:
+        """Whether the base has just been found, but not yet by the guardian."""
+        if not (self._publisher and self.guardian):
+            return False
+        return self.guardian.is_behind(self._publisher.get_subscription_count())
 
     def publish(self, command: Command, nanoseconds: int, holder: Robot | None) -> None:
         """Send a command with that stamp. `holder` is the robot, if another command must follow."""

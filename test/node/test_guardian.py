@@ -163,6 +163,23 @@ def test_the_node_says_when_it_is_lost_and_can_do_without(world):
     assert not children_of(process.popen.pid)
 
 
+def test_no_command_is_followed_until_the_guardian_has_found_the_base(world):
+    process = world.wheeled_filter()
+    process.wait_for_log('active')
+    os.kill(guardian := guardian_of(process), signal.SIGSTOP)
+    try:
+        rig = world.wheeled_rig(wall=1000)
+        wait(lambda: rig.node.count_publishers('cmd_vel_safe'), what='the node')
+        wait(lambda: rig.commands.get_subscription_count(), what='its input')
+        time.sleep(0.3)
+        rig.command = 0.5, 0
+        time.sleep(1)
+        assert not rig.p.any()
+    finally:
+        os.kill(guardian, signal.SIGCONT)
+    wait(lambda: rig.v[0] == 0.5)
+
+
 def test_the_node_warns_of_a_listener_that_it_has_not_found(world):
     process, rig = world.wheeled_filter(), world.wheeled_rig(wall=1000)
     heard(rig)
