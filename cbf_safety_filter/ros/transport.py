@@ -20,7 +20,7 @@ PROFILES = Path(__file__).parents[1] / 'share' / 'config'
 
 def without_shared_memory() -> dict[str, str]:
     """What to add to the environment. Transports that the user has chosen stay as they are."""
-    profiles = 'FASTDDS_DEFAULT_PROFILES_FILE', 'FASTRTPS_DEFAULT_PROFILES_FILE'
+    profiles = ['FASTDDS_DEFAULT_PROFILES_FILE', 'FASTRTPS_DEFAULT_PROFILES_FILE']
     chosen = *profiles, 'FASTDDS_BUILTIN_TRANSPORTS', 'ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER'
     if 'fastrtps' not in get_rmw_implementation_identifier() or any(map(os.getenv, chosen)):
         return {}
@@ -31,6 +31,9 @@ def without_shared_memory() -> dict[str, str]:
         name, switch, on, off = 'humble', 'ROS_LOCALHOST_ONLY', '1', '0'
     if os.getenv(switch) != on:
         return {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
+    with suppress(OSError):
+        if '/libfastdds' in Path('/proc/self/maps').read_text():  # version 3 warns of the old name
+            profiles = profiles[:1]
     return {**dict.fromkeys(profiles, str(PROFILES / f'udp_on_{name}.xml')), switch: off}
 
 
