@@ -7,6 +7,7 @@
 #define SKIN 1e-4
 #define OFF_CENTRE 0.02
 #define NOISE_BAND 0.3
+#define LEAST_HEADROOM 0.25
 #define GRAZING_BRAKE 0.5
 #define BATCH 64
 
@@ -343,6 +344,12 @@ INLINE double toward_top_speed(const cbf_settings *s, const cbf_state *state, co
     return least + state->effort * (smaller(gentle, least) - least);
 }
 
+INLINE double toward_top_accel(const cbf_settings *s, const double *face, double offset, int m)
+{
+    double middle[] = {s->middle_x, s->middle_y, s->middle_z};
+    return smaller(larger(s->share * offset + dot(face, middle, m), LEAST_HEADROOM * offset), offset);
+}
+
 ptrdiff_t cbf_row_count(const cbf_model *model)
 {
     int limits = (model->settings->max_accel > 0) + (model->settings->max_speed > 0);
@@ -364,7 +371,8 @@ INLINE double rows(const cbf_model *model, const cbf_state *state, double *A, do
     }
     if (s->max_accel > 0) {
         turned_faces(model, state->u_nom, s->accel_height, A + at * m, m);
-        for (ptrdiff_t i = 0; i < faces; i++, at++) b[at] = s->max_accel * model->offsets[i];
+        for (ptrdiff_t i = 0; i < faces; i++, at++)
+            b[at] = toward_top_accel(s, A + at * m, s->max_accel * model->offsets[i], m);
     }
     if (s->max_speed > 0) {
         turned_faces(model, state->velocity, s->speed_height, A + at * m, m);
@@ -373,7 +381,8 @@ INLINE double rows(const cbf_model *model, const cbf_state *state, double *A, do
     }
     for (const cbf_cap *cap = model->caps; cap < model->caps + model->cap_count; cap++, at++) {
         for (int j = 0; j < m; j++) A[at * m + j] = cap->normal[j];
-        b[at] = cap->bounds_velocity ? toward_top_speed(s, state, cap->normal, cap->offset, m) : cap->offset;
+        b[at] = cap->bounds_velocity ? toward_top_speed(s, state, cap->normal, cap->offset, m)
+                                     : toward_top_accel(s, cap->normal, cap->offset, m);
     }
     least = smaller(least, piece_rows(s, state, model->pieces + model->configured, model->live, 1,
                                       NULL, A + at * m, b + at, barriers + model->configured, m));

@@ -24,7 +24,7 @@ typedef struct {
 #define CBF_SETTINGS                                                                              \
     robot_radius, longest_command, stopping, inflation,                                           \
     /* limits */ max_accel, accel_height, up, down, max_speed, speed_height, hold, usable,        \
-    speed_band, speed_gain, drift_x, drift_y, drift_z,                                            \
+    speed_band, speed_gain, drift_x, drift_y, drift_z, share, middle_x, middle_y, middle_z,       \
     /* hocbf */ alpha0, alpha1,                                                                   \
     /* stopping */ planned, fade, slack, reserve, recovery_rate
 

@@ -41,19 +41,26 @@ def tally(found: Sequence[dict[str, float]], seeds: Sequence[int]) -> list[objec
     ]
 
 
-def ram(seeds: range, worlds: Sequence[str] = ('listed',)) -> None:
+def ram(seeds: range, world: str = 'listed', **changes: Any) -> None:
     """Among listed obstacles."""
     heading('ramming', 'command', *COLUMNS)
-    for label in worlds:
-        for i, command in enumerate(COMMANDS):
-            some = [s for s in seeds if s % 2 == i]
-            found = [verdict(ramming(s, WORLDS[label]).run(DURATION)) for s in some]
-            row(label, command, *tally(found, some))
+    label = ', '.join([world, *(f'{name} {value}' for name, value in changes.items())])
+    for i, command in enumerate(COMMANDS):
+        some = [s for s in seeds if s % 2 == i]
+        found = [verdict(ramming(s, WORLDS[world], **changes).run(DURATION)) for s in some]
+        row(label, command, *tally(found, some))
 
 
 def sense(seeds: range) -> None:
-    """The same in forests that must be sensed, which takes longer."""
-    ram(seeds[: len(seeds) // 5], list(WORLDS)[1:])
+    """The same in forests that must be sensed, never flying where no sensor has looked."""
+    for world in list(WORLDS)[1:]:
+        ram(seeds[: len(seeds) // 5], world, blind_speed=0.0)
+
+
+def blind(seeds: range) -> None:
+    """The same with the example's blind_speed, at which it may hit what it has never seen."""
+    for world in list(WORLDS)[1:]:
+        ram(seeds[: len(seeds) // 5], world, blind_speed=0.3)
 
 
 def shape(seeds: range) -> None:
@@ -126,7 +133,8 @@ def branch(seeds: range) -> None:
 
 def main() -> None:
     """It takes about 35 minutes."""
-    tables = {each.__name__: each for each in (ram, sense, follow, clamp, branch, shape, mistune)}
+    parts = ram, sense, blind, follow, clamp, branch, shape, mistune
+    tables = {each.__name__: each for each in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         '--flights', type=int, default=300, help='listed ramming ones; others scale'

@@ -19,6 +19,8 @@ from cbf_safety_filter.geometry.rotation import from_yaw, inverse, rotated
 from cbf_safety_filter.geometry.transform import Transform
 from cbf_safety_filter.offline.cli import main
 from cbf_safety_filter.offline.replay.shadow import Shadow
+from cbf_safety_filter.robots import make_robot
+from cbf_safety_filter.robots.double_integrator.limits import Headroom
 from cbf_safety_filter.simulation.drone import Autopilot, Quadrotor, VelocityLoop
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, Command, Odometry
 
@@ -102,6 +104,25 @@ def test_gusts_from_behind_do_not_take_it_over_its_top_speed(kind):
     flight = Flight(robot, Quadrotor(START), lambda *_: ((3, 0, 0), 0), wind=wind).run(9)
     speeds = np.array(flight.velocities)[400:, 0]
     assert speeds.max() < 1.1 and speeds.mean() > 0.8
+
+
+@pytest.mark.parametrize('kind', ['velocity', 'thrust'])
+def test_neither_wind_nor_a_lagging_loop_takes_it_over_its_acceleration(kind):
+    def pilot(time, *_):
+        return (9 if time < 3 else -9, 0, 0), 0
+
+    autopilot = Autopilot((3, 3), ZERO[:2], ZERO[:2])
+    robot = drone('own', kind, 6, autopilot)
+    flight = Flight(robot, Quadrotor(START), pilot, autopilot, lambda _: (-4, 0, 0)).run(6)
+    assert 0.75 < verdict(flight)['accel'] < 1.1
+
+
+def test_an_obstacle_gets_the_whole_acceleration_whatever_the_wind():
+    solver = make_robot(from_parameters(limited(**THRUST, obstacles=WALL)), False)._solver
+    problem = [2.05, 0, 0], [1.2, 0, 0], ZERO, 0.0, 0.0
+    whole = solver.solve(*problem)
+    solver.rows.set_headroom(Headroom(0.5, (1, 0, 0)))
+    assert whole.u[0] < -0.6 and solver.solve(*problem).u == pytest.approx(whole.u)
 
 
 def test_the_library_holds_against_wind_too():

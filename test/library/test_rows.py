@@ -5,11 +5,12 @@ from scenes import FAR_AWAY, make
 from benchmarks.judge import signed_distance
 from benchmarks.worlds import open_world, random_shape
 from cbf_safety_filter import LiveObstacle, SafetyFilter, Status
+from cbf_safety_filter.basics.vectors import padded
 from cbf_safety_filter.config import from_parameters
 from cbf_safety_filter.config.parameters import VERTICAL_LIMITS
 from cbf_safety_filter.geometry.polytope import inscribed
 from cbf_safety_filter.robots.double_integrator.barriers import Recovery
-from cbf_safety_filter.robots.double_integrator.limits import DIVISIONS
+from cbf_safety_filter.robots.double_integrator.limits import DIVISIONS, Headroom
 from cbf_safety_filter.robots.double_integrator.rows import RowBuilder
 from cbf_safety_filter.world.live import live_pieces
 from cbf_safety_filter.world.shapes.ball import FENCE_DIVISIONS
@@ -29,6 +30,7 @@ def test_the_kernel_and_python_build_the_same_rows(barrier, m):
         for builder in kernel, python:
             builder.set_live(live_pieces(live, m))
             builder.set_drift(live[0].velocity)
+            builder.set_headroom(Headroom(0.8, padded(live[-1].velocity)))
         python.kernel_model = None
         for i in range(30):
             state = [(3 * rng.normal(size=m)).tolist(), *rng.normal(size=(2, m)).tolist()]

@@ -8,6 +8,7 @@ it with a plane, which is called a cap.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,18 @@ TWIST_LAG = 0.25
 """At max_speed, gentle rows answer an error of the speed with this gain, in 1/s. They grow firm
 over a band that is wider than noise, in m/s, and than what a twist this late in s misses."""
 
+
+class Headroom(NamedTuple):
+    """The acceleration limits, shrunk to a share and moved. They are given up for any other row."""
+
+    share: float = 1.0
+    middle: Vector = ZERO
+
+
+WHOLE = Headroom()
+
+LEAST_HEADROOM = 0.25
+"""This share of each limit is always left, so that a command of nothing stays possible."""
 
 EDGES = 6
 NO_EDGE = 0.0, 0.0, 1.0, 1e5, 1.0
@@ -59,6 +72,7 @@ class Limits:
             self.speed_gain = min(SPEED_GAIN, self.max_accel / self.speed_band)
         self.drift: Vector = ZERO
         """What gentle rows expect to be added to every command, in m/s^2."""
+        self.headroom = WHOLE
 
         up, down, climb, descent = map(config.vertical, VERTICAL_LIMITS)
         self.up, self.down = (x / self.max_accel if self.max_accel else 1.0 for x in (up, down))
@@ -111,20 +125,25 @@ class Limits:
         A, b, m = [self.faces[:0]], [self.offsets[:0]], len(velocity)
         if self.max_accel:
             A.append(self._turned(u_nom, self.accel_height))
-            b.append(self.max_accel * self.offsets)
+            b.append(self._toward_top_accel(A[-1], self.max_accel * self.offsets))
         if self.max_speed:
             A.append(self._turned(velocity, self.speed_height))
             b.append(self._toward_top_speed(A[-1], self.max_speed * self.offsets, velocity, effort))
         normals, offsets = self.caps[:, :m], self.caps[:, 3]
         on_speed = self._toward_top_speed(normals, offsets, velocity, effort)
-        b.append(np.where(self.caps[:, 4] > 0, on_speed, offsets))
+        b.append(np.where(self.caps[:, 4] > 0, on_speed, self._toward_top_accel(normals, offsets)))
         return np.vstack([*A, normals]), np.concatenate(b)
 
     def kernel_settings(self) -> dict[str, float]:
         """The limits' part of `cbf_settings`."""
         names = 'max_accel', 'max_speed', 'hold', 'usable', 'speed_band', 'speed_gain'
         vertical = 'accel_height', 'speed_height', 'up', 'down'
-        return {name: getattr(self, name) or 0 for name in names + vertical}
+        return {name: getattr(self, name) or 0 for name in names + vertical} | {'share': 1.0}
+
+    def _toward_top_accel(self, faces: Array, offsets: Array) -> Array:
+        share, middle = self.headroom
+        left = share * offsets + faces @ middle[: faces.shape[1]]
+        return np.clip(left, LEAST_HEADROOM * offsets, offsets)
 
     def _toward_top_speed(
         self, faces: Array, offsets: Array, velocity: Vector, effort: float

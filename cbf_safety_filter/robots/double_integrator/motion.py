@@ -11,7 +11,7 @@ from ..base import Motion, Unrest, WayToRest
 from .frames import CommandFrames
 from .hold import Hold
 from .intrusion import Intrusion
-from .limits import SPEED_GAIN, Limits
+from .limits import SPEED_GAIN, WHOLE, Headroom, Limits
 from .observer import Observer
 from .prediction import Predictor
 
@@ -172,14 +172,26 @@ class AcceleratedMotion(Motion):
             return self._zero
         gathering = sum(a * v for a, v in zip(observer.acceleration, self.velocity, strict=True))
         hidden = min(observer.novelty + max(gathering, 0) / (speed * config.max_accel), 1)
-        gusts = observer.gusts * (config.dimension == 3)
-        unknown = min(hidden * config.max_push + gusts, config.max_push)
+        unknown = hidden * config.max_push + observer.gusts * (config.dimension == 3)
+        axes = self._unopposed_push(), observer.push, self._expected_push(), self.velocity
         return [
-            push + SPEED_GAIN * config.delay * (push - expected) + unknown * v / max(speed, SLOW)
-            for push, expected, v in zip(
-                observer.push, self._expected_push(), self.velocity, strict=True
-            )
+            rest + SPEED_GAIN * config.delay * (push - expected) + unknown * v / max(speed, SLOW)
+            for rest, push, expected, v in zip(*axes, strict=True)
         ]
+
+    def headroom(self) -> Headroom:
+        """What a push leaves of the acceleration limits, so that the two together stay within them.
+
+        A velocity loop also goes on asking for more while the drone tilts, which the observer sees
+        only later. So its command may leave the recent mean by less, the longer that takes.
+        """
+        config = self.config
+        if self._bias is None or self.blind or not config.max_accel:
+            return WHOLE
+        lag = config.delay / (config.delay + config.response_time) if config.response_time else 0
+        axes = zip(self._observer.acceleration, self._unopposed_push(), strict=True)
+        middle = [lag * mean - push for mean, push in axes]
+        return Headroom(1 - lag, middle)
 
     def unrest(self) -> Unrest:
         velocity, push = self.to_cancel()
@@ -221,6 +233,10 @@ class AcceleratedMotion(Motion):
         """Many bases ignore the angular part, so a turn that is only predicted does not count."""
         measured = self.seen.turn_rate if self.config.dimension == 3 else self.seen.turn_rate[2:]
         return math.hypot(*measured) > SLOWEST_TURN
+
+    def _unopposed_push(self) -> Vector:
+        """What adds to the acceleration for which rows are built."""
+        return self._observer.push
 
     def _expected_push(self) -> Vector:
         """hocbf is left as the paper has it, unless the observer is asked for."""

@@ -163,6 +163,8 @@ class DoubleIntegrator(Robot):
         if self._sensed:
             self._look_around(self._sensed, nominal, scene)
         self.rows.set_drift(motion.drift())
+        if self.config.tilts:
+            self.rows.set_headroom(motion.headroom())
         problem = motion.position, motion.velocity, nominal, scene.live_age
         result = self._solver.solve(*problem, intrusion.allowance)
         if intrusion.revise(result, motion.displaced):

@@ -13,7 +13,7 @@ from ...world.obstacles import FAR, Obstacles
 from ..layout import RowLayout
 from ..step_result import SLOTS, Rows
 from .barriers import BARRIERS, Recovery
-from .limits import Limits
+from .limits import Headroom, Limits
 
 IN_FULL = Recovery()
 
@@ -69,6 +69,11 @@ class RowBuilder:
         """Have the speed rows allow for an acceleration that adds to every command."""
         self.limits.drift = padded(drift)
         self._tell_kernel('drift_x', *self.limits.drift)
+
+    def set_headroom(self, headroom: Headroom) -> None:
+        """Narrow the acceleration rows."""
+        self.limits.headroom = headroom
+        self._tell_kernel('share', headroom.share, *headroom.middle)
 
     def _tell_kernel(self, first: str, *values: float) -> None:
         """Change a run of its settings."""

@@ -13,6 +13,7 @@ from ...projection import project
 from ...projection.fallback import least_violation
 from ..step_result import StepResult, step_result
 from .barriers import Recovery
+from .limits import WHOLE
 from .rows import RowBuilder
 
 HALVINGS = 7
@@ -51,6 +52,9 @@ class Solver:
         The rows then ask for as much of them as can be had.
         """
         result = self._project(state, age, 1.0, allowance)
+        if result is None and self.rows.limits.headroom is not WHOLE:
+            self.rows.set_headroom(WHOLE)
+            result = self._project(state, age, 1.0, allowance)
         if result is None and self.rows.barrier.tolerates_noise:
             result, low, high = self._project(state, age, 0.0, allowance), 0.0, 1.0
             for _ in range(HALVINGS if result else 0):

@@ -7,7 +7,7 @@ from ...basics.vectors import ZERO, Vector, shortened
 from ...geometry.measurement import Measurement
 from ..base import WayToRest
 from ..double_integrator.limits import Limits
-from ..double_integrator.motion import SLOW, STRONGEST_PUSH, AcceleratedMotion
+from ..double_integrator.motion import STRONGEST_PUSH, AcceleratedMotion
 from .prediction import LoopPredictor
 
 STANDING = 0.15
@@ -64,14 +64,6 @@ class MultirotorMotion(AcceleratedMotion):
     def push(self) -> Vector:
         return self._expected_push()
 
-    def drift(self) -> Vector:
-        """`command` opposes the push, but only up to a bound, and gusts outrun the observer."""
-        if self._bias is None or self.blind:
-            return ZERO
-        gusts = self._observer.gusts / max(math.hypot(*self.velocity), SLOW)
-        axes = zip(self._observer.push, self._expected_push(), self.velocity, strict=True)
-        return [push - opposed + gusts * v for push, opposed, v in axes]
-
     def way_to_rest(self, sent: Command, limits: Limits, longest: float) -> WayToRest:
         frames, way = self._frames, super().way_to_rest(sent, limits, longest)
         acting = frames.from_world(self.acceleration(frames.to_world(sent.linear)))
@@ -105,6 +97,9 @@ class MultirotorMotion(AcceleratedMotion):
     def _is_turning(self) -> bool:
         """Its attitude is the autopilot's concern."""
         return False
+
+    def _unopposed_push(self) -> Vector:
+        return [x - y for x, y in zip(self._observer.push, self._expected_push(), strict=True)]
 
     def _expected_push(self) -> Vector:
         """It is bounded, as it winds up while the autopilot is in a mode that ignores us."""
