@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from sensing import REST, drive
 
+from benchmarks.judge import gaps_to_posts
 from benchmarks.wheeled import manners
 from benchmarks.wheeled.episode import JACKAL, run
 from benchmarks.wheeled.scenarios import free_start, random_robot, reckless
 from cbf_safety_filter import ConfigError, LiveObstacle, SafetyFilter, Status, VelocityFilter
 from cbf_safety_filter.simulation.lidar import Lidar
 from cbf_safety_filter.simulation.wheeled import KinematicBase
-from cbf_safety_filter.simulation.world import World
+from cbf_safety_filter.simulation.world import World, posts
 
 T = 0.05
 BLIND = {**JACKAL, 'sources': {}, 'allow_no_obstacles': True}
@@ -282,3 +283,34 @@ def test_each_class_points_to_the_other():
         SafetyFilter.from_dict(JACKAL)
     with pytest.raises(ConfigError, match='SafetyFilter is for'):
         VelocityFilter.from_dict({'allow_no_obstacles': True})
+
+
+def late_post(aside, **changes):
+    """The outputs, and the least clearance, after a post appears too near to brake for."""
+    robot = {**JACKAL, 'max_decel': 1.0, **changes}
+    safety, base = VelocityFilter.from_dict(robot), KinematicBase(robot, REST)
+    post, outputs, poses = [[50, 50]], [], []
+    for k in range(70):
+        if k == 30:
+            post = [[base.pose[0] + 1.0, aside]]
+        safety.set_points('lidar', post)
+        result = safety.step(base.pose, base.twist, [1.5, 0, 0])
+        base.twist = result.u.tolist()
+        base.drive(base.twist, T)
+        outputs.append(result.u)
+        poses.append(base.pose)
+    return np.array(outputs[29:]), gaps_to_posts(robot, posts(post, 0.0), np.array(poses)).min()
+
+
+@pytest.mark.parametrize('model', ['differential', 'omnidirectional', 'car'])
+@pytest.mark.parametrize('side', [1, -1])
+def test_it_swerves_past_what_braking_would_graze(model, side):
+    outputs, least = late_post(0.14 * side, **MODELS[model])
+    assert least > 0
+    assert (np.abs(np.diff(outputs, axis=0)) <= np.array([2, 2, 4]) * T + 1e-9).all()
+
+
+def test_without_steer_it_only_brakes():
+    outputs, least = late_post(0.14, steer=False)
+    assert least < 0 and not outputs[:12, 1:].any()
+    assert np.diff(outputs[:12, 0]) == pytest.approx(-T)

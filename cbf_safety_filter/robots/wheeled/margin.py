@@ -22,12 +22,12 @@ class Margin:
     def __init__(self, config: Config, body: Footprint, limits: Limits) -> None:
         self.whole = max(config.safety_margin, LEAST_MARGIN)
         crawl = config.safety_margin if config.crawl_margin is None else config.crawl_margin
-        self._least = max(crawl, LEAST_MARGIN)
-        self.can_shrink = self._least < self.whole
+        self.least = max(crawl, LEAST_MARGIN)
+        self.can_shrink = self.least < self.whole
         self.arm = SWING * (body.reach - body.radius)
         """Takes a turn rate to a pace. A disc sweeps nothing new as it turns."""
         self._crawl = min(CRAWL, limits.speed / 2)
-        self._growth = (self.whole - self._least) / (limits.speed**3 - self._crawl**3)
+        self._growth = (self.whole - self.least) / (limits.speed**3 - self._crawl**3)
         self._accel = max(limits.accel, self.arm * limits.turn_accel)
 
     def pace(self, twist: Vector) -> float:
@@ -36,13 +36,13 @@ class Margin:
 
     def at(self, pace: float) -> float:
         """The margin that a pace needs."""
-        return min(self._least + self._growth * max(pace**3 - self._crawl**3, 0.0), self.whole)
+        return min(self.least + self._growth * max(pace**3 - self._crawl**3, 0.0), self.whole)
 
     def pace_within(self, room: float) -> float:
         """The highest pace that needs no more margin than that."""
         if room >= self.whole:
             return math.inf
-        return math.pow(self._crawl**3 + max(room - self._least, 0.0) / self._growth, 1 / 3)
+        return math.pow(self._crawl**3 + max(room - self.least, 0.0) / self._growth, 1 / 3)
 
     def for_step(self, last: Vector, elapsed: float, room: float, was_held: bool) -> float:
         """The next step's margin. `room` is what the last sweep left."""

@@ -94,7 +94,7 @@ class WheeledRobot(Robot):
         motion, nominal = self.motion, shortened(nominal, LONGEST_COMMAND)
         near = self._surroundings.near(scene, motion)
         if self._is_in_the_open(scene, near):
-            answer = self._solve(nominal, scene, near)
+            caps, answer = NO_CAPS, self._solve(nominal, scene, near)
         else:
             caps = Caps(self.top_speed(scene, math.atan2(nominal[1], nominal[0])))
             wish = self._mannered(nominal, scene, near, caps)
@@ -105,6 +105,8 @@ class WheeledRobot(Robot):
         self._was_held = self.margin.can_shrink and self.layout.obstacle_acts(result.multipliers)
         if result.status is Status.NOMINAL and self._giving_way.acts:
             result.status = Status.GIVING_WAY
+        if min(result.barriers.tolist()) < -self.margin.least and self.config.steer:
+            self._take_way_out(result, scene, near, caps)
         if motion.following.overtaken and self._is_blocked(motion.measured, scene, near):
             result.u[:], result.status = self.plain_brake(), Status.CUT_BACK
         if self.config.sidestep and len(self._places):
@@ -259,6 +261,17 @@ class WheeledRobot(Robot):
             answer.result.status = Status.CUT_BACK
         return answer
 
+    def _take_way_out(self, result: StepResult, scene: Scene, near: Near, caps: Caps) -> None:
+        """Swerve if braking would touch a point, and that passes every check of an answer."""
+        braked = self.plain_brake()
+        if result.min_clearance <= 0 or not any(braked):
+            return
+        twist = self.solver.way_out(self._problem(braked, scene, caps), near.points)
+        if twist is None or self._share_in_time(twist.tolist(), scene, result.min_clearance) < 1:
+            return
+        if not len(near.movers) or self.encounters.clearances(twist[None], near.movers)[0] > 0:
+            result.u[:], result.status = twist, Status.CUT_BACK
+
     def _is_blocked(self, twist: Vector, scene: Scene, near: Near) -> bool:
         """Whether a base that kept this twist would have to be braked."""
         return self.layout.obstacle_acts(
@@ -283,6 +296,14 @@ class WheeledRobot(Robot):
         caps: Caps = NO_CAPS,
         last: Vector | None = None,
     ) -> Answer:
+        answer = self.solver.solve(self._problem(command, scene, caps, last), near.points)
+        answer.result.min_clearance = min(answer.result.min_clearance, near.overlap)
+        self._surroundings.may_overlap |= answer.result.min_clearance <= 0
+        return answer
+
+    def _problem(
+        self, command: Vector, scene: Scene, caps: Caps, last: Vector | None = None
+    ) -> Problem:
         motion, limits, elapsed = self.motion, self.limits, self.motion.elapsed
         last = last or motion.velocity
         braked = limits.braked(last, motion.held)
@@ -300,8 +321,4 @@ class WheeledRobot(Robot):
         rows = limits.rows(command, last, braked, elapsed, *tops)
         if self._has_moving_row:
             rows.append(caps.moving)
-        problem = Problem(motion.pose, last, braked, command, span, self._gain(), rows, share)
-        answer = self.solver.solve(problem, near.points)
-        answer.result.min_clearance = min(answer.result.min_clearance, near.overlap)
-        self._surroundings.may_overlap |= answer.result.min_clearance <= 0
-        return answer
+        return Problem(motion.pose, last, braked, command, span, self._gain(), rows, share)

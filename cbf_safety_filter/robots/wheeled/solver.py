@@ -20,6 +20,7 @@ from ..step_result import SLOTS, Rows, StepResult, folded, step_result
 from .limits import Limits, Row
 from .margin import Margin
 from .rows import NO_ROWS, ROUNDING, PointRows, Sweeps
+from .way_out import way_out
 
 TOLERANCE = 0.04
 """Rows aim at the margin; an answer may come nearer by this share of it."""
@@ -116,18 +117,24 @@ class Solver:
         model = self.kernel_model
         if compiled and model and (answer := compiled.drive(model, clouds, *problem)):
             return Answer(*answer)
-        world = np.concatenate([np.empty((0, 4)), *clouds])
-        points = Transform.planar(*problem.pose).inverted().points(world)[:, [0, 1, 3]]
+        world, points = _gathered(clouds, problem.pose)
         least = min(float((self._body.distance(points)[0] - points[:, 2]).min(initial=FAR)), FAR)
         margin = problem.margin_share * self._margin
         floor = min(max(least, SQUEEZE * margin), (1 - TOLERANCE) * margin)
         room = Room(least, margin, floor, floor + TOLERANCE * margin)
-        near = np.hypot(points[:, 0], points[:, 1]) - points[:, 2] <= self._range(problem)
+        near = self._in_range(problem, points)
         sweeps = Sweeps(self._body, self._limits, points[near], problem.braked)
         result, rows = self._checked(problem, sweeps, room, *self._steered(problem, sweeps, room))
         shown = folded(result, slice(0, len(rows.b)), SLOTS)
         left = sweeps.clearance(result.u.tolist()) if self._crawls else math.inf
         return Answer(result, world[near][rows.points[shown], :2], min(left, self._margin))
+
+    def way_out(self, problem: Problem, clouds: tuple[Array, ...]) -> Array | None:
+        """A twist with a clear sweep, if the braked one has none but one beside it has."""
+        points = _gathered(clouds, problem.pose)[1]
+        near = points[self._in_range(problem, points)]
+        sweeps = Sweeps(self._body, self._limits, near, problem.braked)
+        return way_out(sweeps, problem.braked, problem.limits, problem.margin_share * self._margin)
 
     def _steered(
         self, problem: Problem, sweeps: Sweeps, room: Room
@@ -181,11 +188,12 @@ class Solver:
         share = min(max((abs(lean) - LEAN[0]) / (LEAN[1] - LEAN[0]), 0), 1)
         return side * share * (self._steering + min(max(toward, 0), self._steering))
 
-    def _range(self, problem: Problem) -> float:
-        """No sweep of this step, nor any row's early warning, reaches a point further than this."""
+    def _in_range(self, problem: Problem, points: Array) -> Array:
+        """Which points a sweep of this step, or a row's early warning, can reach."""
         fastest = [abs(x) + span for x, span in zip(problem.braked, problem.span, strict=True)]
         travel = math.hypot(*fastest[:2]) * self._limits.sweep_time(fastest)
-        return self._body.reach + self._margin + 2 * travel + 0.2
+        reach = self._body.reach + self._margin + 2 * travel + 0.2
+        return np.hypot(points[:, 0], points[:, 1]) - points[:, 2] <= reach
 
     def _shear(self, problem: Problem, amount: float) -> Array:
         """Takes the space in which distances are measured to twists."""
@@ -223,6 +231,12 @@ class Solver:
             if sweeps.objection(twist.tolist(), floor, floor) is None:
                 return twist
         return np.array(problem.braked)
+
+
+def _gathered(clouds: tuple[Array, ...], pose: Vector) -> tuple[Array, Array]:
+    """All points in the world, and as x, y and a radius in the robot's frame."""
+    world = np.concatenate([np.empty((0, 4)), *clouds])
+    return world, Transform.planar(*pose).inverted().points(world)[:, [0, 1, 3]]
 
 
 def _heading(twist: Vector) -> tuple[float, float]:
