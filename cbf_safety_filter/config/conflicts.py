@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterator
+from graphlib import CycleError, TopologicalSorter
 
 from ..basics.fields import FieldError, TopicName, suggestion
 from .parameters import GRAVITY, GROUPS, ONLY_FOR, PARAMETERS, VERTICAL_LIMITS, Config
@@ -88,9 +89,9 @@ def _timeouts(config: Config, given: Container[str]) -> Iterator[Conflict]:
 def _sources(config: Config) -> Iterator[Conflict]:
     if len(config.sources) > MOST_SOURCES:
         yield 'sources', f'there are more than the limit of {MOST_SOURCES}'
-    for name, source in config.sources.items():
+    for name in config.sources:
         try:
-            TopicName('').parse(source.topic or name)
+            TopicName('').parse(config.source_topic(name))
         except FieldError:
             yield f'sources.{name}.topic', "is missing, and the source's name is no topic name"
 
@@ -107,7 +108,12 @@ def _zones(config: Config) -> Iterator[Conflict]:
         for key, known in ('sources', config.sources), ('unless', set(acting) - {name}):
             for other in getattr(zone, key, None) or ():
                 if other not in known:
-                    yield (
-                        f'zones.{name}.{key}',
-                        f"there is no '{other}'. {suggestion(other, known)}",
-                    )
+                    hint = f' {suggestion(other, known)}' if known else ''
+                    yield f'zones.{name}.{key}', f"there is no '{other}'.{hint}"
+    try:
+        TopologicalSorter(
+            {n: getattr(config.zones[n], 'unless', None) or () for n in acting}
+        ).prepare()
+    except CycleError as error:
+        names = error.args[1]
+        yield f'zones.{names[0]}.unless', f'{" and ".join(names[1:])} would switch each other off'

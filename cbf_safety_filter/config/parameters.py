@@ -43,7 +43,9 @@ class Config:
         TopicName("Brings a wheeled robot's present outline, as Nav2's costmaps do.", live=False),
         None,
     )
-    safety_margin: float = key(Number('Added on top of robot_radius, in m.', 0, 1e3), 0.05)
+    safety_margin: float = key(
+        Number('Added around robot_radius or the footprint, in m.', 0, 1e3), 0.05
+    )
     crawl_margin: float | None = key(
         Number("A wheeled robot's margin near rest, in m; by default safety_margin.", 0, 1e3), None
     )
@@ -124,7 +126,7 @@ class Config:
     odom_timeout: float = key(Number('Age at which odometry is stale, in s.', 1e-4, 3600), 0.25)
     command_timeout: float = key(Number('Age at which a command is stale, in s.', 1e-4, 3600), 0.5)
     obstacle_timeout: float = key(
-        Number('Age at which live obstacles are stale, in s.', 1e-4, 3600), 0.5
+        Number('Age at which live obstacles and sources are stale, in s.', 1e-4, 3600), 0.5
     )
     transform_timeout: float = key(
         Number('Age at which a transform is stale, in s.', 1e-4, 3600), 1.0
@@ -140,7 +142,7 @@ class Config:
         Flag('Estimate the velocity from the pose and the commands, not from the twist.'), False
     )
     command_frame: str = key(
-        Choice('Frame of commands that name none.', ('world', 'body')), 'world'
+        Choice('Frame of commands that name none, unless wheeled.', ('world', 'body')), 'world'
     )
     command_includes_gravity: bool = key(
         Flag('Accelerations come in and go out as thrust over mass.', live=False), False
@@ -198,6 +200,10 @@ class Config:
     def vertical(self, name: str) -> float:
         """One of VERTICAL_LIMITS, with its default resolved; infinite if there is none."""
         return getattr(self, name) or getattr(self, VERTICAL_LIMITS[name]) or math.inf
+
+    def source_topic(self, name: str) -> str:
+        """That of a source."""
+        return self.sources[name].topic or name
 
     def source_timeout(self, name: str) -> float:
         """The age at which a source is stale, in s."""

@@ -10,6 +10,9 @@ from ..basics.vectors import Vector
 from ..geometry.footprint import Footprint
 from .footprint import Outline, area_of
 
+POINTS = Outline('The vertices of a polygon, in m.', -1e7, 1e7, pairs=True)
+RADIUS = Number('That of a circle around the origin, in m.', 0, 1e4)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Zone:
@@ -18,10 +21,8 @@ class Zone:
     type: ClassVar[str]
     type_key: ClassVar[str] = 'action'
 
-    points: tuple[float, ...] | None = key(
-        Outline('The vertices of a polygon, in m.', -1e7, 1e7, pairs=True), None
-    )
-    radius: float | None = key(Number('That of a circle around the origin, in m.', 0, 1e4), None)
+    points: tuple[float, ...] | None = key(POINTS, None)
+    radius: float | None = key(RADIUS, None)
     frame: str | None = key(FrameName("The frame that it hangs on; by default the robot's."), None)
     topic: str | None = key(TopicName('Brings its polygon, or else its radius.', live=False), None)
     sources: tuple[str, ...] | None = key(Names('Whose points count; by default all.'), None)
@@ -30,8 +31,8 @@ class Zone:
     def __post_init__(self) -> None:
         if self.points and self.radius is not None:
             raise FieldError('makes a circle, and points a polygon. Remove one of them', 'radius')
-        if not (self.points or self.topic) and self.radius is None:
-            raise FieldError('is missing. A zone needs points, or a radius', 'points')
+        if not (self.points or self.radius or self.topic):
+            raise FieldError('is missing. A zone needs points, or a radius above zero', 'points')
 
     @cached_property
     def area(self) -> Footprint | None:

@@ -44,7 +44,9 @@ def topics(nav2: Nav2Parameters | None, behind: bool, rewired: bool) -> Topics:
 def replaced(nav2: Nav2Parameters, config: Config) -> dict[str, bool]:
     """For each polygon that the monitor has in force, whether this configuration does its work."""
     monitor = nav2.of(MONITOR)
-    heard = {(s.topic or name).lstrip('/') for name, s in config.sources.items() if s.enabled}
+    heard = {
+        config.source_topic(name).lstrip('/') for name, s in config.sources.items() if s.enabled
+    }
     missed = {
         name
         for name in monitor.names('observation_sources')
@@ -65,11 +67,16 @@ def _has(config: Config, monitor: Keys, name: str) -> bool:
     try:
         if keys.word('action_type') != 'approach':
             zones = of_polygon(monitor, name, dict(of_monitor(monitor, [])), [])
-            return bool(zones) and all(zone in config.zones for zone in zones)
+            return bool(zones) and all(_acts(config, n, z['action']) for n, z in zones.items())
         if shape := shape_of(keys):
             body = area_of(config.footprint, config.robot_radius)
-            return as_name(name) in config.zones or overhang(body, area(shape)) <= PADDING
+            return _acts(config, as_name(name), 'stop') or overhang(body, area(shape)) <= PADDING
     except ValueError:
         return False
     topic = without_placeholder(keys.get('footprint_topic', '')).lstrip('/')
     return bool(topic) and topic == (config.footprint_topic or '').lstrip('/')
+
+
+def _acts(config: Config, name: str, action: str) -> bool:
+    zone = config.zones.get(name)
+    return bool(zone and zone.enabled and zone.type == action)

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..basics.fields import FARTHEST, FieldError
-from ..config.parameters import GROUPS
+from ..config.zones import POINTS
 from .parameters import Keys, as_name, without_placeholder
 from .sources import Entries
 
@@ -56,7 +56,7 @@ def shape_of(keys: Keys, kind: str = '') -> dict[str, Any]:
 def pairs(text: Any) -> list[list[float]]:
     """A polygon in any of Nav2's notations. Raises ValueError."""
     try:
-        points = GROUPS['zones'].keys['points'].kind.parse(text or []) or ()
+        points = POINTS.parse(text or []) or ()
     except FieldError as error:
         hint = 'has placeholders, which a launch file fills in. Give a copy with the numbers'
         raise ValueError(

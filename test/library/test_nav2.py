@@ -4,6 +4,7 @@ import pytest
 import yaml
 
 from cbf_safety_filter.config import load
+from cbf_safety_filter.config.zones import SlowdownZone
 from cbf_safety_filter.nav2 import stack
 from cbf_safety_filter.nav2.parameters import Nav2Parameters
 from cbf_safety_filter.offline.cli import main
@@ -196,6 +197,8 @@ def test_only_polygons_whose_work_the_filter_does_count_as_replaced(init, tmp_pa
         ({}, [True, True]),
         ({'footprint_topic': None}, [False, True]),
         ({'zones': {}}, [True, False]),
+        ({'zones': {'S': replace(config.zones['S'], enabled=False)}}, [True, False]),
+        ({'zones': {'S': SlowdownZone(radius=0.5)}}, [True, False]),
         ({'sources': {}}, [False, False]),
     ):
         done = stack.replaced(Nav2Parameters(tmp_path / 'nav2.yaml'), replace(config, **changes))

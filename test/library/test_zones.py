@@ -233,6 +233,8 @@ def test_toggled_off_it_is_slow_and_heeds_nothing_until_it_is_toggled_on():
         ({'radius': 1}, 'zones.it.action: is missing'),
         ({'action': 'halt', 'radius': 1}, 'one of stop'),
         ({'action': 'stop'}, 'needs points, or a radius'),
+        ({'action': 'stop', 'radius': 0}, 'a radius above zero'),
+        ({'action': 'stop', 'radius': 1, 'unless': ['other']}, "there is no 'other'.$"),
         ({'action': 'stop', 'radius': 1, 'points': AHEAD}, 'Remove one'),
         ({'action': 'stop', 'radius': 1, 'ratio': 0.5}, 'not a key of this stop zone'),
         ({'action': 'limit', 'radius': 1}, 'max_speed: is missing'),
@@ -243,6 +245,12 @@ def test_toggled_off_it_is_slow_and_heeds_nothing_until_it_is_toggled_on():
 def test_a_slip_is_named(keys, text):
     with pytest.raises(ConfigError, match=text):
         guard(it=keys)
+
+
+def test_zones_that_would_switch_each_other_off_are_refused():
+    stop = {'action': 'stop', 'radius': 1}
+    with pytest.raises(ConfigError, match='would switch each other off'):
+        guard(a={**stop, 'unless': ['b']}, b={**stop, 'unless': ['a']})
 
 
 def test_a_robot_that_takes_accelerations_can_only_ignore():
