@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from cbf_safety_filter import KERNEL, SafetyFilter, paper, project, project_batch
+from cbf_safety_filter.basics.shipped import PAPER_SCENE, shipped_file
 from cbf_safety_filter.config import load
-from cbf_safety_filter.offline.shared import PAPER_SCENE, shared_file
 from cbf_safety_filter.offline.simulate import simulate
 from cbf_safety_filter.robots.double_integrator.rows import RowBuilder
 
@@ -25,7 +25,7 @@ from .worlds import BARN_ROBOT, barn_records, barn_route, barn_world, follower
 
 def paper_run() -> tuple[list[Problem], list[Problem]]:
     """The states and the projection problems of the paper's simulation."""
-    config = load(shared_file(PAPER_SCENE))
+    config = load(shipped_file(PAPER_SCENE))
     samples, builder = simulate(config, [0.0, 0.0], [10.0, 0.0], 20).samples, RowBuilder(config)
     states = [(s.position[:2], s.velocity[:2], s.nominal[:2]) for s in samples]
     problems = [(*builder.build(p, v, u, 0.0)[:2], np.array(u)) for p, v, u in states]
@@ -213,7 +213,7 @@ def main() -> None:
         'times faster (target)',
     )
     heading('world', 'ours (us)', 'worst step (us)', *peer_columns, 'largest differences')
-    steps("the paper's scene", load(shared_file(PAPER_SCENE)).as_parameters(), states)
+    steps("the paper's scene", load(shipped_file(PAPER_SCENE)).as_parameters(), states)
     if options.barn:
         records = barn_records(options.barn)
         world, states = barn_states(records[len(records) // 2])

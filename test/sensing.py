@@ -73,7 +73,7 @@ class Bench:
         return self.supervisor.scene(self.now)
 
     def top_speed(self, degrees=0):
-        return self.supervisor.robot.top_speed(self.scene, math.radians(degrees))
+        return self.supervisor.robot.in_view.top_speed(self.scene, math.radians(degrees))
 
 
 def scan(returns=(), rest=np.inf, count=360, **changes):

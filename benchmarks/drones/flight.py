@@ -11,7 +11,7 @@ import numpy as np
 from cbf_safety_filter import Status
 from cbf_safety_filter.basics.vectors import ZERO, Array, Vector, shortened
 from cbf_safety_filter.config import from_parameters
-from cbf_safety_filter.filters.readings import cloud
+from cbf_safety_filter.filters.messages import cloud
 from cbf_safety_filter.geometry.rotation import inverse, rotated, turn_between
 from cbf_safety_filter.geometry.transform import Transform
 from cbf_safety_filter.robots import make_robot

@@ -18,7 +18,7 @@ import rclpy
 from geometry_msgs.msg import TwistStamped
 
 from cbf_safety_filter.basics.messages import seconds
-from cbf_safety_filter.offline.shared import shared_file
+from cbf_safety_filter.basics.shipped import shipped_file
 from cbf_safety_filter.ros.process import make_executor
 
 from ..judge import Parameters
@@ -119,7 +119,7 @@ def compare(stack: ExitStack, executor: Any, title: str, rounds: int) -> None:
             commands(folder, 'scan' if load[0] == 1 else 'pointcloud').items()
         )
     }
-    profile = str(shared_file('config/large_clouds.xml'))
+    profile = str(shipped_file('config/large_clouds.xml'))
     robot = subprocess.Popen(
         [sys.executable, '-m', feeder.__name__, *map(str, load)]
         + [subject.namespace for subject in subjects.values()],

@@ -55,10 +55,10 @@ def obstacle(kind: str, x: float, overlap: float) -> World:
     """A wall across the way at x, or something that reaches `overlap` into the robot's way."""
     edge = RADIUS - overlap
     if kind == 'wall':
-        return World.fences((x, -2, x, 2))
+        return World.post_rows((x, -2, x, 2))
     if kind == 'box':
         y = edge + 0.02
-        return World.fences((x, y, x, y + 0.5), (x, y, x + 0.5, y))
+        return World.post_rows((x, y, x, y + 0.5), (x, y, x + 0.5, y))
     radius = 0.15 if kind == 'disc' else 0.02
     return World.of([x, edge + radius], radius)
 

@@ -46,13 +46,13 @@ class Scene(NamedTuple):
 def door(gap: float) -> Scene:
     """With that much room on each side."""
     side = 0.22 + gap + FACE
-    return Scene('disc', World.fences((1.5, side, 1.5, 1.5), (1.5, -side, 1.5, -1.5)), [0, 3])
+    return Scene('disc', World.post_rows((1.5, side, 1.5, 1.5), (1.5, -side, 1.5, -1.5)), [0, 3])
 
 
 def turn(body: str, reach: float) -> Scene:
     """A half turn that comes within 3 cm of a wall, and then away along it."""
     y = reach + 0.03 + FACE
-    return Scene(body, World.fences((-3, y, 1, y)), [0, -2.5 - 0.1j])
+    return Scene(body, World.post_rows((-3, y, 1, y)), [0, -2.5 - 0.1j])
 
 
 SCENES = {
@@ -60,7 +60,7 @@ SCENES = {
     'a door, 4 cm a side': door(0.04),
     'a post that overlaps by 5 cm': Scene('disc', World.of([1.5, 0.32], 0.15), [0, 3]),
     'a corner': Scene(
-        'disc', World.fences((0, 0.4, 1.1, 0.4), (1.1, 0.4, 1.1, 2)), [0, 1.5, 1.5 + 1.5j]
+        'disc', World.post_rows((0, 0.4, 1.1, 0.4), (1.1, 0.4, 1.1, 2)), [0, 1.5, 1.5 + 1.5j]
     ),
     'a disc turning 3 cm from a wall': turn('disc', 0.22),
     'a rectangle doing so': turn('rectangle', math.hypot(0.25, 0.18)),

@@ -16,7 +16,7 @@ def last_stretch(robot: Parameters) -> float:
     """The time from rest to 10 cm from a wall, over the least that stops at the margin."""
     speed, accel = robot['max_speed'], robot['max_accel']
     way = speed**2 / accel + 1
-    wall = World.fences((way + 0.26 + FACE, -1.5, way + 0.26 + FACE, 1.5))
+    wall = World.post_rows((way + 0.26 + FACE, -1.5, way + 0.26 + FACE, 1.5))
     base = KinematicBase(robot, (0.0, 0.0, 0.0))
     outcome = run(
         wall, base, robot, lambda *_: (speed, 0, 0), 60, done=lambda pose: pose[0] >= way - 0.05
@@ -29,7 +29,7 @@ def last_stretch(robot: Parameters) -> float:
 def door(robot: Parameters, width: float, offset: float, seed: int = 0) -> bool:
     """Whether it gets through a door 2 m ahead at 0.5 m/s, starting `offset` off its middle."""
     side = width / 2 + FACE
-    walls = World.fences((2, side, 2, 1.5), (2, -side, 2, -1.5))
+    walls = World.post_rows((2, side, 2, 1.5), (2, -side, 2, -1.5))
     base = KinematicBase(robot, (0.0, offset, 0.0))
     outcome = run(
         walls, base, robot, lambda *_: (0.5, 0, 0), 15, seed=seed, done=lambda pose: pose[0] > 2.5
@@ -39,7 +39,7 @@ def door(robot: Parameters, width: float, offset: float, seed: int = 0) -> bool:
 
 def slide(robot: Parameters, degrees: float) -> float:
     """How far it gets along a wall in 10 s at 0.5 m/s."""
-    wall = World.fences((-1, 0.8, 6, 0.8))
+    wall = World.post_rows((-1, 0.8, 6, 0.8))
     base = KinematicBase(robot, (0.0, 0.0, math.radians(degrees)))
     run(wall, base, robot, lambda *_: (0.5, 0, 0), 10)
     return base.pose[0]

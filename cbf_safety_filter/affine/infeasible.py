@@ -1,6 +1,6 @@
 """The input that violates the barriers' rows least, when none meets them all.
 
-`projection.fallback` needs a brake to measure against, and an arbitrary system has none.
+The built-in robots' fallback needs a brake to measure against, and an arbitrary system has none.
 """
 
 import numpy as np

@@ -1,7 +1,6 @@
 """A running node's parameter values: its files and overrides, then the changes made since."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from ..basics.errors import ConfigError
@@ -100,22 +99,6 @@ class ParameterStore:
         if is_foreign(name, text, for_every_node):  # its value need not even be YAML
             return {name: Given(text, 'the command line', for_every_node)}
         return _parsed(name, text, 'the command line')
-
-
-def fixed_parameter(old: Any, new: Any) -> str | None:
-    """The first parameter that differs between two Configs and may not change while configured."""
-    before, after = _fixed(old), _fixed(new)
-    return next((name for name in {**before, **after} if before.get(name) != after.get(name)), None)
-
-
-def _fixed(config: Any) -> dict[str, Any]:
-    values = {
-        name: getattr(config, name) for name, (kind, _) in PARAMETERS.items() if not kind.live
-    }
-    values['sources'] = {name: replace(each, enabled=True) for name, each in config.sources.items()}
-    for name, zone in config.zones.items():
-        values[f'zones.{name}.topic'] = zone.topic and (zone.topic, zone.message_type)
-    return values
 
 
 def _parsed(name: str, text: str, source: str) -> Values:

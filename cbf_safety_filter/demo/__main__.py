@@ -22,14 +22,14 @@ from rclpy.parameter import Parameter
 
 from cbf_safety_filter.msg import FilterStatus, ObstacleArray
 
+from ..basics.shipped import DRONE, HALL, PAPER_SCENE, ROOM, WHEELED_ROBOT, shipped_file
 from ..basics.status import Status
 from ..config import NODE_NAME, load
 from ..geometry.movers import movers_of
-from ..offline import figures
-from ..offline.animation import animate
-from ..offline.shared import DRONE, HALL, PAPER_SCENE, ROOM, WHEELED_ROBOT, shared_file
-from ..offline.summary import summary
-from ..offline.trace import Trace
+from ..reports import figures
+from ..reports.animation import animate
+from ..reports.summary import summary
+from ..reports.trace import Trace
 from ..ros import wire
 from ..ros.isolation import isolate
 from ..ros.process import make_executor, ros_context, spin
@@ -71,7 +71,7 @@ AMONG_PEOPLE = DEMOS['wheeled']._replace(title='a hall with people', room=HALL, 
 
 def commands(demo: Demo) -> list[list[str]]:
     """`ros2 launch` where it exists, else the same nodes one by one."""
-    settings = [f'room:={shared_file(HALL)}', 'people:=true'] * demo.people
+    settings = [f'room:={shipped_file(HALL)}', 'people:=true'] * demo.people
     if (
         demo.launch_file
         and shutil.which('ros2')
@@ -93,7 +93,7 @@ def commands(demo: Demo) -> list[list[str]]:
     if demo.launch_file:
         print('ros2 launch is not installed; starting the same nodes directly.')
     folder = Path(get_package_prefix(NODE_NAME), 'lib', NODE_NAME)
-    parameters = str(shared_file(demo.parameters))
+    parameters = str(shipped_file(demo.parameters))
     arguments = ['--ros-args', '--params-file', parameters, '-p', 'autostart:=true']
     arguments += ['-p', 'sidestep:=true'] * demo.flies
     flight = ['-p', f'goal:={list(GLADE)}', '-p', 'speed:=2.5'] * demo.flies
@@ -141,8 +141,8 @@ class Recorder(Node):
 
 def record(demo: Demo, duration: float) -> Trace | None:
     """The statuses from the first good command on; None if the run ended early or badly."""
-    trace = Trace(load(shared_file(demo.parameters)))
-    trace.goal, trace.room = GOAL, load(shared_file(demo.room)) if demo.room else None
+    trace = Trace(load(shipped_file(demo.parameters)))
+    trace.goal, trace.room = GOAL, load(shipped_file(demo.room)) if demo.room else None
     if demo.flies:
         trace.goal, trace.forest = GLADE, demo_forest()
     with ros_context([]) as interrupted:
@@ -198,8 +198,6 @@ def main() -> int:
         return 1
     print(summary(trace))
     goal, least = trace.goal or GOAL, trace.clearances().min()
-    if demo.flies:
-        print(f'Least distance from the trees themselves: {least:.2f} m')
     print(
         f'Distance from the goal: {math.dist(trace.samples[-1].position[: len(goal)], goal):.2f} m'
     )

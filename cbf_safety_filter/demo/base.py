@@ -16,10 +16,10 @@ from cbf_safety_filter.msg import ObstacleArray
 
 from ..basics.errors import SafetyFilterError
 from ..basics.messages import set_xyz
+from ..basics.shipped import ROOM, shipped_file
 from ..basics.vectors import ZERO, Vector
 from ..config import load
 from ..geometry.rotation import from_yaw
-from ..offline.shared import ROOM, shared_file
 from ..ros.messages import circles_message
 from ..ros.process import run_node
 from ..simulation.catalogue import LIDARS
@@ -46,7 +46,7 @@ class Base(DemoNode):
 
     def __init__(self) -> None:
         super().__init__('demo_base')
-        room = self.setting('room', str(shared_file(ROOM)), 'A parameter file with the obstacles.')
+        room = self.setting('room', str(shipped_file(ROOM)), 'A parameter file with the obstacles.')
         start = self.setting('start', [0.0, 0.0], 'x and y in m, and optionally yaw.')
         limits = {
             'max_accel': self.setting('max_accel', 3.0, 'In m/s^2.'),

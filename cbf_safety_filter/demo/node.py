@@ -8,9 +8,8 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from ..config import NODE_NAME
+from ..ros.rqt_layout import MULTIPLIERS
 
-LAST_PLOT = f'{NODE_NAME}/multipliers_plot'
 DRAWING = 2.0
 """Plots that listen are on the screen within this time, in s."""
 
@@ -37,6 +36,6 @@ class DemoPlanner(DemoNode):
 
     def is_held(self) -> bool:
         """Whether to send nothing now."""
-        if self._start == math.inf and self.count_subscribers(self.resolve_topic_name(LAST_PLOT)):
+        if self._start == math.inf and self.count_subscribers(self.resolve_topic_name(MULTIPLIERS)):
             self._start = time.monotonic() + DRAWING
         return bool(self.get_parameter('hold').value) or time.monotonic() < self._start

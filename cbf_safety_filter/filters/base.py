@@ -17,7 +17,7 @@ from ..robots import make_robot
 from ..robots.step_result import StepResult
 from ..supervisor import COMMANDS, OBSTACLES, ODOMETRY, SOURCE, Command, Supervisor
 from ..world.live import LiveObstacle, live_pieces
-from . import readings
+from . import messages
 
 MOST_WAITING = 1000
 
@@ -117,7 +117,7 @@ class PeriodicFilter:
         raises ValueError; what was seen before then stays, and steps brake until a good call.
         """
         layout = angle_min, angle_increment, range_min, range_max, time_increment
-        self._take(name, 'scan', age, readings.scan, ranges, layout, pose)
+        self._take(name, 'scan', age, messages.scan, ranges, layout, pose)
 
     def set_cloud(
         self,
@@ -134,7 +134,7 @@ class PeriodicFilter:
         `times` are the seconds after the stamp at which each was measured. The rest is as for
         `set_scan`, and a yaw is that of the direction in which the sensor looks.
         """
-        self._take(name, 'pointcloud', age, readings.cloud, points, times, pose, in_world)
+        self._take(name, 'pointcloud', age, messages.cloud, points, times, pose, in_world)
 
     def set_range(
         self,
@@ -148,14 +148,14 @@ class PeriodicFilter:
     ) -> None:
         """Give a sonar's latest reading. The rest is as for `set_scan`."""
         values = field_of_view, min_range, max_range, range
-        self._take(name, 'range', age, readings.sonar_range, values, pose)
+        self._take(name, 'range', age, messages.sonar_range, values, pose)
 
     def set_points(self, name: str, points: ArrayLike, age: float = 0.0) -> None:
         """Replace a source's points by these, which are (n, 2) in the world, or (n, 3) in 3-D.
 
         They were seen `age` seconds before the next step. Bad ones raise ValueError, as above.
         """
-        self._take(name, None, age, readings.points, points, self._config.dimension)
+        self._take(name, None, age, messages.points, points, self._config.dimension)
 
     def _take(
         self, name: str, kind: str | None, age: float, make: Callable[..., Any], *data: Any

@@ -1,1 +1,1 @@
-"""The convex pieces that shapes are made of, and distances to them."""
+"""Distances, arcs, rotations and transforms, and the pose and twist that odometry measures."""

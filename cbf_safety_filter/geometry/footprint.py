@@ -49,8 +49,8 @@ class Footprint:
         """How far it reaches along each unit (x, y)."""
         return np.asarray((directions @ self.vertices.T).max(axis=-1) + self.radius)
 
-    def outline(self, grow: float = 0.0) -> Array:
-        """A closed line, `grow` outside it."""
+    def outline(self) -> Array:
+        """A closed line."""
         if len(self.vertices) == 1:
-            return arc(self.vertices[0], self.radius + grow)
-        return offset_ring(self.vertices.tolist(), grow)
+            return arc(self.vertices[0], self.radius)
+        return offset_ring(self.vertices.tolist(), 0.0)

@@ -6,6 +6,7 @@ Each is a row of x, y, vx, vy, a radius, and the growth of that in m/s.
 import numpy as np
 
 from ..basics.vectors import Array, Vector
+from .transform import IDENTITY, Transform
 
 NO_MOVERS = np.empty((0, 6))
 RADIUS, GROWTH = 4, 5
@@ -34,4 +35,16 @@ def seen_from(movers: Array, pose: Vector, age: float) -> Array:
     places *= turn
     velocities *= turn
     moved[:, RADIUS] += age * moved[:, GROWTH]
+    return moved
+
+
+def placed(movers: Array, place: Transform) -> Array:
+    """In the frame in which their own has that place."""
+    if place is IDENTITY:
+        return movers
+    moved, turn = movers.copy(), place.axes()[:2, :2]
+    moved[:, :2], moved[:, 2:4] = (
+        movers[:, :2] @ turn + place.translation[:2],
+        movers[:, 2:4] @ turn,
+    )
     return moved

@@ -1,4 +1,4 @@
-"""Polylines for drawing shapes and their margins."""
+"""Polylines shapes and their margins."""
 
 from collections.abc import Sequence
 

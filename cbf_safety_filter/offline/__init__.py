@@ -1,1 +1,1 @@
-"""The cbf-filter command: check, simulate and report. Nothing here needs ROS."""
+"""The cbf-filter command, and the recordings that it reads. Nothing here needs ROS."""

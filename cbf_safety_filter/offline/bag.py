@@ -8,11 +8,11 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ..basics.errors import SafetyFilterError
 from ..basics.messages import seconds
+from ..basics.shipped import shipped_file
 from ..config import from_parameters
+from ..reports.trace import Trace
 from .progress import progress
 from .recording import Recording, open_recording
-from .shared import shared_file
-from .trace import Trace
 
 STATUS = 'cbf_safety_filter/msg/FilterStatus'
 INFO = 'cbf_safety_filter/msg/FilterInfo'
@@ -21,7 +21,7 @@ INFO = 'cbf_safety_filter/msg/FilterInfo'
 def typestore() -> Any:
     """Our message types. Every release has had the same fields, so no recorded one is needed."""
     store = get_typestore(Stores.ROS2_HUMBLE)
-    for path in shared_file('msg').glob('*.msg'):
+    for path in shipped_file('msg').glob('*.msg'):
         store.register(get_types_from_msg(path.read_text(), f'cbf_safety_filter/msg/{path.stem}'))
     return store
 

@@ -34,7 +34,7 @@ def explain(config: Config) -> str:
         mount = getattr(source, 'mount', None)
         place = f'mounted at {list(mount)}' if mount else 'placed by tf'
         place += ', disabled' * (not source.enabled)
-        lines.append(f'  {name}: {source.type} on {source.topic or name}, {place}')
+        lines.append(f'  {name}: {source.type} on {config.source_topic(name)}, {place}')
     if config.zones:
         lines += ['', f'Zones: {len(config.zones)}']
     for name, zone in config.zones.items():

@@ -12,19 +12,19 @@ from types import ModuleType
 
 from ..basics.errors import SafetyFilterError
 from ..basics.kernel import KERNEL
+from ..basics.shipped import PAPER_SCENE, ROOM, shipped_file
 from ..basics.vectors import Vector, padded, usable
 from ..config import load
 from ..nav2.conversion import converted
 from ..nav2.parameters import Nav2Parameters
+from ..reports.summary import interventions, summary
+from ..reports.trace import Trace
 from ..simulation.drivers import GOAL
 from ..simulation.forest import GLADE, demo_forest
 from .arguments import make_parser
 from .check import explain
 from .replay.findings import findings
-from .shared import PAPER_SCENE, ROOM, shared_file
 from .simulate import simulate
-from .summary import interventions, summary
-from .trace import Trace
 
 MOST_STEPS = 1_000_000
 
@@ -52,7 +52,7 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _simulate(options: argparse.Namespace) -> int:
-    config = load(options.file or shared_file(PAPER_SCENE), options.node)
+    config = load(options.file or shipped_file(PAPER_SCENE), options.node)
     is_unmapped = bool(config.sources and not config.obstacles and not options.room)
     forest = demo_forest() if is_unmapped and config.tilts else None
     height = GLADE[2] if forest else 0.0
@@ -62,10 +62,10 @@ def _simulate(options: argparse.Namespace) -> int:
     )
     if not 0 < options.duration <= MOST_STEPS * config.control_period:
         options.error(f'--duration must be positive and at most {MOST_STEPS} control periods')
-    figures = _optional('figures', 'matplotlib', 'plot') if options.plot else None
+    figures = _optional('reports.figures', 'matplotlib', 'plot') if options.plot else None
     if config.live_obstacles:
         warnings.warn('the simulation has no live obstacles', stacklevel=1)
-    room = options.room or (shared_file(ROOM) if is_unmapped and not forest else None)
+    room = options.room or (shipped_file(ROOM) if is_unmapped and not forest else None)
     if room or forest:
         seen = f'the obstacles of {room}' if room else "the demo's forest"
         print(f'One simulated lidar stands for all sources, and sees {seen}.')
@@ -79,8 +79,8 @@ def _simulate(options: argparse.Namespace) -> int:
 
 
 def _report(options: argparse.Namespace) -> int:
-    figures = _optional('figures', 'matplotlib', 'plot') if options.plot else None
-    trace = _optional('bag', 'rosbags mcap', 'bag').read_bag(options.bag, options.topic)
+    figures = _optional('reports.figures', 'matplotlib', 'plot') if options.plot else None
+    trace = _optional('offline.bag', 'rosbags mcap', 'bag').read_bag(options.bag, options.topic)
     print(f'{summary(trace)}\n\n{interventions(trace)}')
     if not trace.config:
         print("Rows go by number: record the filter's ~/info too, for names and obstacles.")
@@ -96,8 +96,10 @@ def _replay(options: argparse.Namespace) -> int:
             options.error(f"--topic takes INPUT=TOPIC, as in odom=/wheel/odom, not '{text}'")
         chosen[role] = topic
     draws = options.plot or find_spec('matplotlib')
-    picture = _optional('replay.picture', 'matplotlib', 'plot') if draws else None
-    shadow = _optional('replay.run', 'rosbags mcap', 'bag').replay(options.bag, config, chosen)
+    picture = _optional('offline.replay.picture', 'matplotlib', 'plot') if draws else None
+    shadow = _optional('offline.replay.run', 'rosbags mcap', 'bag').replay(
+        options.bag, config, chosen
+    )
     print(findings(shadow))
     if picture:
         path = options.plot or Path()
@@ -144,7 +146,7 @@ def _write(options: argparse.Namespace, trace: Trace, figures: ModuleType | None
 
 def _optional(module: str, package: str, extra: str) -> ModuleType:
     try:
-        return importlib.import_module(f'.{module}', __package__)
+        return importlib.import_module(f'..{module}', __package__)
     except ImportError as error:
         raise SafetyFilterError(
             f"this needs {package.replace(' ', ' and ')}, the optional extra '{extra}' ({error}). "

@@ -13,6 +13,7 @@ from ..filters.velocity_filter import VelocityFilter
 from ..perception.sources import Source
 from ..perception.sources.cloud import CloudSource
 from ..perception.sources.scan import ScanSource
+from ..reports.trace import Trace
 from ..robots import make_robot
 from ..robots.step_result import StepResult
 from ..simulation.accelerating import ExactRobot
@@ -25,7 +26,6 @@ from ..simulation.trail import Trail
 from ..simulation.wheeled import KinematicBase
 from ..simulation.world import World
 from .progress import progress
-from .trace import Trace
 
 LIDAR = Lidar(mount=(0.0, 0.0, 0.01, 0.0, 0.0, 0.0), noise=0.005)
 

@@ -9,14 +9,17 @@ from ..basics.vectors import Array
 from ..geometry.points import NO_POINTS
 from ..geometry.rotation import turn_between
 from ..geometry.transform import IDENTITY, Transform
+from .directions import WAYS, cells_of, spread
 from .evidence import blind_ranges
-from .reading import Outline, Reading
+from .reading import SOLID, Outline, Reading
 from .records import CONFIRMED
 from .sectors import SECTORS, marked, sectors_of
 from .viewpoint import Viewpoint, flat
 
 LEAST_VIEW = 1.5
 """Less surface than this, in m, may be a person's or a cart's, and simply go away."""
+FEWEST_LOST = 30
+"""The same in 3-D, as a number of the echoes that are kept there."""
 SUDDEN = 1.0
 """A view that goes within this time, in s, has vanished."""
 DIMMED, BLANK = 2 / 3, 0.1
@@ -70,6 +73,38 @@ class Sight(NamedTuple):
         sectors = sectors_of(np.angle(offsets))
         due = watched[sectors] & (np.abs(offsets) <= np.maximum(before, 0.8 * self.longest) + 0.05)
         return sectors[due], self.view.lengths[seen][due]
+
+
+class SightInSpace(NamedTuple):
+    """The same for a sensor that tilts and climbs, and so loses the ground through no fault.
+
+    Its view is of points, and those and its sectors are the world's.
+    """
+
+    points: Array = np.empty((0, 3))
+    time: float = -math.inf
+    longest: float = 0.0
+    lost: Array = np.zeros(SECTORS, bool)
+    is_blank: bool = False
+
+    def after(self, reading: Reading, at: Viewpoint, records: Array) -> 'SightInSpace':
+        """A view has vanished if no echo comes from near the points that should still show."""
+        points, sensor = reading.points[reading.support == SOLID, :3], np.array(at.sensor)
+        if len(points) < DIMMED * len(self.points):
+            offsets = self.points - sensor
+            ranges = np.linalg.norm(offsets, axis=1)
+            due = reading.learnt.view.covers(offsets, at) & (ranges > reading.blind.usual)
+            cells = cells_of(offsets[due & (ranges < 0.8 * self.longest)])
+            echoed = np.zeros(len(WAYS), bool)
+            echoed[cells_of(reading.points[:, :3] - sensor)] = True
+            gone = cells[~spread(echoed)[cells]]
+            if len(gone) >= max(FEWEST_LOST, (1 - DIMMED) * len(cells)):
+                is_blank = len(points) < BLANK * len(cells)
+                return self._replace(lost=marked(gone % SECTORS), is_blank=is_blank)
+        if len(points) < len(self.points) and 0 <= at.time - self.time < SUDDEN:
+            return SightInSpace(self.points, self.time, self.longest)
+        longest = float(np.linalg.norm(points - sensor, axis=1).max(initial=self.longest))
+        return SightInSpace(points, at.time, longest)
 
 
 def _screened(reading: Reading, at: Viewpoint, records: Array) -> Array:

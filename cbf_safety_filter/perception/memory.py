@@ -8,17 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..basics.vectors import Array
-from ..geometry.movers import NO_MOVERS
+from ..geometry.movers import NO_MOVERS, placed
 from ..geometry.points import NO_POINTS
 from ..geometry.transform import IDENTITY, Transform
 from .evidence import NEVER_OPEN
-from .health import Repeats, Sight
+from .health import Repeats, Sight, SightInSpace
 from .motion import Glances
 from .play import Play
-from .reading import NOWHERE
+from .reading import NOWHERE, Reading
 from .records import KIND, SOURCE, UNHEEDED, records_of
 from .scene import REMEMBERED, SEEN, Scene
 from .tracks import Tracks
+from .viewpoint import Viewpoint
 
 
 class SensorState(NamedTuple):
@@ -30,7 +31,7 @@ class SensorState(NamedTuple):
     ground_reach: Array = NOWHERE
     learnt: Any = None
     openings: Array = NEVER_OPEN
-    sight: Sight = Sight()
+    sight: Sight | SightInSpace = Sight()
     repeats: Repeats = Repeats()
     all_points: Callable[[], Array] | None = None
     """As in its last good reading."""
@@ -39,6 +40,19 @@ class SensorState(NamedTuple):
     oldest: float = 0.0
     """How old its measurements get before the next are in, in s."""
     bystanders: Array = NO_MOVERS
+
+    def after(self, reading: Reading, at: Viewpoint, openings: Array, took: float) -> 'SensorState':
+        """With a good reading. `took` is the time since the last one, plus that of its sweep."""
+        return self._replace(
+            time=at.time,
+            reach=reading.reach * ~self.sight.lost,
+            ground_reach=reading.ground_reach,
+            learnt=reading.learnt,
+            openings=openings,
+            all_points=reading.all_points,
+            oldest=at.age + took,
+            bystanders=NO_MOVERS,
+        )
 
 
 class Memory(NamedTuple):
@@ -76,25 +90,23 @@ class Memory(NamedTuple):
         records = records[:, : SOURCE + 1].compress(heeded, axis=0)
         points = records[:, :4].copy() if place is IDENTITY else place.points(records[:, :4])
         states = {names[i]: each for i, each in self.sensors.items() if names[i] not in aside}
+        is_tracking = bool(states and len(self.tracks.table))
+        bystanders = [each.bystanders for each in states.values() if len(each.bystanders)]
         return Scene(
             np.ascontiguousarray(points),
-            records[:, KIND].astype(int),
-            records[:, SOURCE].astype(int),
-            {name: each.reach for name, each in states.items()},
-            {
-                n: each.ground_reach
-                for n, each in states.items()
+            kinds=records[:, KIND].astype(int),
+            sources=records[:, SOURCE].astype(int),
+            reach={name: each.reach for name, each in states.items()},
+            ground_reach={
+                name: each.ground_reach
+                for name, each in states.items()
                 if each.ground_reach is not NOWHERE
             },
-            movers=self.tracks.movers(place) if states and len(self.tracks.table) else NO_MOVERS,
-            bystanders=_placed([each.bystanders for each in states.values()], place),
+            movers=placed(self.tracks.movers(), place) if is_tracking else NO_MOVERS,
+            bystanders=placed(np.concatenate(bystanders), place) if bystanders else NO_MOVERS,
+            views={
+                name: view.seen(each.sight.lost, place)
+                for name, each in states.items()
+                if (view := getattr(each.learnt, 'view', None))
+            },
         )
-
-
-def _placed(parts: list[Array], place: Transform) -> Array:
-    if not any(map(len, parts)):
-        return NO_MOVERS
-    movers = np.concatenate(parts)
-    if place is not IDENTITY:
-        movers[:, :2] = movers[:, :2] @ place.axes()[:2, :2] + place.translation[:2]
-    return movers

@@ -21,15 +21,15 @@ from ..basics.vectors import Array
 from ..geometry.points import with_radius
 from ..geometry.region import in_any
 from .evidence import revised, seen_through, with_drops
+from .health import SightInSpace
 from .memory import Memory, SensorState
 from .reading import NOWHERE, Reading
-from .records import CONFIRMED, FAMILY, HAS_MOVED, IS_DROP, KIND, SOURCE, records_of, worth_keeping
+from .records import CONFIRMED, FAMILY, IS_DROP, KIND, SOURCE, records_of, worth_keeping
 from .scene import GUESSED, SEEN
 from .sectors import marked, sectors_of, widened
 from .sources import Sensor, Source
 from .sources.base import LIGHT
-from .tracking import moved, without_trails
-from .view import sight_after
+from .tracking import tracked
 from .viewpoint import Viewpoint, flat
 
 LONGEST_STEP = 0.25
@@ -44,40 +44,20 @@ def perceive(memory: Memory, number: int, sensor: Sensor, message: Any, at: View
     state = memory.sensors.get(number, SensorState())
     reading = sensor.read(message, at, state.learnt)
     own = worth_keeping(memory.records, number, at)
-
-    is_level = sensor.is_flat or at.rig.dimension == 2
-    sight = (
-        state.sight.after(reading, at, own) if is_level else sight_after(state.sight, reading, at)
-    )
-    repeats = state.repeats.after(reading, at)
-    if sight.is_blank or repeats.is_frozen:
-        return memory.having(number, state._replace(sight=sight, repeats=repeats), memory.records)
+    state = _examined(state, sensor, reading, at, own)
+    if state.sight.is_blank or state.repeats.is_frozen:
+        return memory.having(number, state, memory.records)
 
     elapsed = min(max(at.time - state.time, 0.0), LONGEST_STEP)
     own, openings = revised(own, reading, at, state.openings, elapsed)
-    view = at.time, reading.reach * ~sight.lost, reading.ground_reach, reading.learnt
-    oldest = at.age + elapsed + sensor.duration(message)
-    kept = state.glances, state.play
-    state = SensorState(*view, openings, sight, repeats, reading.all_points, *kept, oldest)
-
+    state = state.after(reading, at, openings, elapsed + sensor.duration(message))
     tracks = memory.tracks
-    if at.rig.tracks and sensor.family == LIGHT and sensor.enabled and is_level:
-        state, found = moved(state, reading, sensor.is_flat, at)
-        tracks = tracks.after(
-            at.time + reading.middle, found.blobs, complex(*at.sensor[:2]), found.ranges
-        )
-        state = state._replace(bystanders=tracks.bystanders(found.blobs))
-        own[len(own) - len(found.moved) :, HAS_MOVED][found.moved] = 1
-        if len(tracks.table):
-            own = without_trails(own, tracks, at)
-
+    if at.rig.tracks and sensor.family == LIGHT and sensor.enabled and _is_level(sensor, at):
+        state, tracks, own = tracked(state, tracks, own, reading, sensor.is_flat, at)
     own = np.concatenate([with_drops(own, reading), records_of(reading.guesses, GUESSED)])
     own = _not_ignored(own, at) if at.ignored else own
-    own[:, SOURCE], own[:, FAMILY] = number, sensor.family * at.located
-    others = memory.records.compress(memory.records[:, SOURCE] != number, axis=0)
-    if len(others):
-        own = np.concatenate([_not_seen_through(others, reading, sensor.family * at.located), own])
-    return Memory(own, {**memory.sensors, number: state}, tracks)
+    records = _merged(memory.records, own, number, sensor.family * at.located, reading)
+    return Memory(records, {**memory.sensors, number: state}, tracks)
 
 
 def replace_points(
@@ -97,6 +77,22 @@ def replace_points(
     return memory.having(number, SensorState(at.time, reach), np.concatenate([others, own]))
 
 
+def _is_level(sensor: Sensor, at: Viewpoint) -> bool:
+    return sensor.is_flat or at.rig.dimension == 2
+
+
+def _examined(
+    state: SensorState, sensor: Sensor, reading: Reading, at: Viewpoint, own: Array
+) -> SensorState:
+    """With the sensor's health after this reading."""
+    sight = state.sight
+    if not (_is_level(sensor, at) or isinstance(sight, SightInSpace)):
+        sight = SightInSpace()
+    return state._replace(
+        sight=sight.after(reading, at, own), repeats=state.repeats.after(reading, at)
+    )
+
+
 def _not_ignored(records: Array, at: Viewpoint) -> Array:
     """What is ignored is not remembered either, and casts no shadow."""
     ignored, kinds = in_any(at.ignored, records), records[:, KIND]
@@ -107,11 +103,12 @@ def _not_ignored(records: Array, at: Viewpoint) -> Array:
     return np.asarray(records[~ignored])
 
 
-def _not_seen_through(others: Array, reading: Reading, family: int) -> Array:
-    judged = (
-        (others[:, FAMILY] == family) & (others[:, KIND] != GUESSED) & (others[:, IS_DROP] == 0)
-    )
-    if not (family and judged.any()):
-        return others
-    judged[judged] = seen_through(others[judged], reading)
-    return np.asarray(others[~judged])
+def _merged(before: Array, own: Array, number: int, family: int, reading: Reading) -> Array:
+    """A source's new records, after those of the others that its reading has not cleared."""
+    own[:, SOURCE], own[:, FAMILY] = number, family
+    others = before.compress(before[:, SOURCE] != number, axis=0)
+    if not len(others):
+        return own
+    gone = (others[:, FAMILY] == family) & (others[:, KIND] != GUESSED) & (others[:, IS_DROP] == 0)
+    gone[gone] = seen_through(others[gone], reading) if family and gone.any() else False
+    return np.concatenate([others[~gone], own])

@@ -20,7 +20,19 @@ TRAIL, BREADTH = 2.0, 0.5
 """A track is taken to have come straight for that long in s, with its echoes that near in m."""
 
 
-def moved(
+def tracked(
+    state: SensorState, tracks: Tracks, own: Array, reading: Reading, is_flat: bool, at: Viewpoint
+) -> tuple[SensorState, Tracks, Array]:
+    """The first three after a reading, whose points are the last of the sensor's `own` records."""
+    state, found = _moved(state, reading, is_flat, at)
+    origin = complex(*at.sensor[:2])
+    tracks = tracks.after(at.time + reading.middle, found.blobs, origin, found.ranges)
+    own[len(own) - len(found.moved) :, HAS_MOVED][found.moved] = 1
+    own = _without_trails(own, tracks, at) if len(tracks.table) else own
+    return state._replace(bystanders=tracks.bystanders(found.blobs)), tracks, own
+
+
+def _moved(
     state: SensorState, reading: Reading, is_flat: bool, at: Viewpoint
 ) -> tuple[SensorState, Found]:
     """The sensor's state with this glance. What is found has a flag for each of its points."""
@@ -46,7 +58,7 @@ def moved(
     return state._replace(glances=glances, play=play), found._replace(moved=usable)
 
 
-def without_trails(records: Array, tracks: Tracks, at: Viewpoint) -> Array:
+def _without_trails(records: Array, tracks: Tracks, at: Viewpoint) -> Array:
     """Less the echoes that had moved, on the way of someone who is seen to have walked on.
 
     Those of someone who is walking off are not kept for good. Who comes nearer may be entering the

@@ -13,7 +13,6 @@ import numpy as np
 from ..basics.kernel import compiled
 from ..basics.vectors import Array
 from ..geometry.movers import GROWTH, NO_MOVERS, movers_of
-from ..geometry.transform import IDENTITY, Transform
 from .motion import BINS, ECHO, MOVED, STILL
 from .viewpoint import flat
 
@@ -99,14 +98,10 @@ class Tracks(NamedTuple):
         blobs = blobs[(np.abs(flat(blobs)[:, None] - flat(known)) > TWINS).all(axis=1)]
         return movers_of(blobs, 0 * blobs, np.full(len(blobs), BODY))
 
-    def movers(self, place: Transform) -> Array:
-        """Those that count, at `time`. `place` is that of our frame in the world."""
+    def movers(self) -> Array:
+        """Those that count, at `time`."""
         table = self.table[self.table[:, CONFIRMED] > 0]
-        centers, velocities = table[:, :2], table[:, VX : VY + 1]
-        if place is not IDENTITY:
-            turn = place.axes()[:2, :2]
-            centers, velocities = centers @ turn + place.translation[:2], velocities @ turn
-        movers = movers_of(centers, velocities, np.maximum(table[:, SPREAD], BODY))
+        movers = movers_of(table, table[:, VX : VY + 1], np.maximum(table[:, SPREAD], BODY))
         doubt = np.where(table[:, HITS] < SETTLED, np.sqrt(table[:, VV]), RESTLESS)
         np.maximum(movers[:, GROWTH], doubt, out=movers[:, GROWTH])
         return movers

@@ -8,8 +8,7 @@ gone again before the way of the whole body has been seen.
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +17,6 @@ from ..geometry.transform import IDENTITY, Transform
 from .directions import WAYS, cells_of, spread
 from .evidence import THIN
 from .field import Field
-from .health import BLANK, DIMMED, SUDDEN, Sight
-from .reading import SOLID, Outline, Reading
 from .records import BEYOND_HORIZON
 from .scene import Seen
 from .sectors import SECTORS, marked
@@ -28,8 +25,6 @@ from .viewpoint import Viewpoint
 LASTS, ASIDE = 3.0, 0.5
 """That while, in s, and how near, in m."""
 DENSE = math.radians(1.8)
-FEWEST_LOST = 30
-"""Fewer echoes than this, of those that are kept in 3-D, may be a thing's that simply goes away."""
 
 
 class View(NamedTuple):
@@ -55,6 +50,12 @@ class View(NamedTuple):
     def is_dense(self) -> bool:
         """Whether a lone echo may wait to be repeated, even against the sky."""
         return 0 < self.spacing < DENSE
+
+    def seen(self, lost: Array, place: Transform) -> Seen:
+        """Less the `lost` sectors, in the frame in which ours has that place."""
+        reach = self.reach * ~np.resize(lost, len(WAYS))
+        turned = reach if place is IDENTITY else reach[cells_of(WAYS @ place.axes().T)]
+        return Seen(turned, self.sharp)
 
     def covers(self, ways: Array, at: Viewpoint) -> Array:
         """Which directions of the world the sensor looks in."""
@@ -83,37 +84,3 @@ class View(NamedTuple):
         return view._replace(
             reach=np.maximum(reach, 0), places=places, times=times, spacing=spacing
         )
-
-
-def views_of(states: Mapping[str, Any], place: Transform) -> dict[str, Seen]:
-    """From the sensors' states. `place` is that of our frame in the world."""
-    views = {}
-    for name, state in states.items():
-        if view := getattr(state.learnt, 'view', None):
-            reach = view.reach * ~np.resize(state.sight.lost, len(WAYS))
-            turned = reach if place is IDENTITY else reach[cells_of(WAYS @ place.axes().T)]
-            views[name] = Seen(turned, view.sharp)
-    return views
-
-
-def sight_after(sight: Sight, reading: Reading, at: Viewpoint) -> Sight:
-    """`Sight.after` for a sensor that tilts and climbs, and so loses the ground through no fault.
-
-    The view that it keeps has points in the world, and the lost sectors are the world's.
-    """
-    points, sensor = reading.points[reading.support == SOLID, :3], np.array(at.sensor)
-    if sight.view and len(points) < DIMMED * sight.length:
-        offsets = sight.view.places - sensor
-        ranges = np.linalg.norm(offsets, axis=1)
-        due = reading.learnt.view.covers(offsets, at) & (ranges > reading.blind.usual)
-        cells = cells_of(offsets[due & (ranges < 0.8 * sight.longest)])
-        echoed = np.zeros(len(WAYS), bool)
-        echoed[cells_of(reading.points[:, :3] - sensor)] = True
-        gone = cells[~spread(echoed)[cells]]
-        if len(gone) >= max(FEWEST_LOST, (1 - DIMMED) * len(cells)):
-            is_blank = len(points) < BLANK * len(cells)
-            return sight._replace(lost=marked(gone % SECTORS), is_blank=is_blank)
-    if len(points) < sight.length and sight.at and 0 <= at.time - sight.at.time < SUDDEN:
-        return Sight(*sight[:4])
-    longest = float(np.linalg.norm(points - sensor, axis=1).max(initial=sight.longest))
-    return Sight(Outline(points[:0], points, points[:0]), at, len(points), longest)

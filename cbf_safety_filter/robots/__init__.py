@@ -10,7 +10,7 @@ __all__ = ['Robot', 'make_robot']
 
 
 def make_robot(config: Config, in_shadow: bool = False) -> Robot:
-    """The robot that a configuration describes, with its state unknown. See `Motion`."""
+    """The robot that a configuration describes. `Motion` explains `in_shadow`."""
     if config.is_wheeled:
         return WheeledRobot(config, in_shadow)
     return (Multirotor if config.takes_velocities else DoubleIntegrator)(config, in_shadow)

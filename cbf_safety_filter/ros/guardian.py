@@ -18,7 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..robots.base import WayToRest
+from ..robots.way_to_rest import WayToRest
 from ..supervisor import Command, Level, Problem
 from .transport import without_shared_memory
 
@@ -62,7 +62,7 @@ class Guardian:
         clock = node.resolve_topic_name('/clock') if is_simulated else ''
         self.process: subprocess.Popen[bytes] | None = None
         self._reports, reporting = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-        self._found, self._missing_since, self._awaited_until = 0, math.inf, math.inf
+        self._found, self._was_short, self._awaited_until = 0, False, math.inf
         with theirs:
             try:  # in a session of its own, it outlives a signal to the node's whole group
                 self.process = subprocess.Popen(
@@ -146,7 +146,7 @@ class Guardian:
         return self._found >= listeners
 
     def problems(self, listeners: int) -> list[Problem]:
-        """Whether it is lost, or has not found all of the node's listeners for a while."""
+        """Whether it is lost, or has missed some of the node's listeners twice in a row."""
         if self.process and self.process.poll() is not None:
             self._trouble = f'has ended with the code {self.process.returncode}'
         text = (
@@ -155,11 +155,8 @@ class Guardian:
         )
         if self._trouble:
             return [Problem('guardian', text)]
-        now = time.monotonic()
-        self._missing_since = (
-            math.inf if self._reaches(listeners) else min(self._missing_since, now)
-        )
-        return [UNHEARD] if self._missing_since < now else []
+        before, self._was_short = self._was_short, not self._reaches(listeners)
+        return [UNHEARD] if before and self._was_short else []
 
     def destroy(self) -> None:
         """It ends once it hears that the socket is closed."""

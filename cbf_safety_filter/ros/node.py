@@ -17,8 +17,8 @@ from cbf_safety_filter.srv import SetAside
 
 from ..basics.errors import ConfigError
 from ..basics.kernel import KERNEL
+from ..config.changes import fixed_parameter
 from ..config.sections import Values
-from ..config.store import fixed_parameter
 from ..config.validation import validate
 from ..robots import Robot, make_robot
 from .bond import Bond

@@ -28,20 +28,17 @@ from .process import make_executor, ros_context, spin
 from .topic import LATCHED
 
 MOST_CURVES = 8
+MULTIPLIERS = f'{NODE_NAME}/multipliers_plot'
 
 
-def layout(topic: str, curves: int, multipliers: str | None = None) -> str:
-    """The shipped perspective, pointed at `topic` and with that many multipliers.
-
-    With `multipliers`, those are the squeezed ones on that topic.
-    """
+def layout(topic: str, curves: int, multipliers: str) -> str:
+    """The shipped perspective, pointed at a status topic and at that many squeezed multipliers."""
     path = Path(get_package_share_directory(NODE_NAME), 'resource', 'safety_filter.perspective')
     text = path.read_text()
     shipped = ', '.join(f"'/{NODE_NAME}/status/multipliers[{i}]'" for i in range(2))
-    field = f'{multipliers}/data' if multipliers else f'{topic}/multipliers'
     parts = (part.replace(f'/{NODE_NAME}/status', topic) for part in text.split(shipped))
-    text = ', '.join(f"'{field}[{i}]'" for i in range(curves)).join(parts)
-    return text.replace("'Multipliers'", "'Multipliers, as m / (1 + m)'") if multipliers else text
+    text = ', '.join(f"'{multipliers}/data[{i}]'" for i in range(curves)).join(parts)
+    return text.replace("'Multipliers'", "'Multipliers, as m / (1 + m)'")
 
 
 class Relay(Node):
@@ -51,9 +48,7 @@ class Relay(Node):
         super().__init__('rqt_layout')
         self.curves = 0
         self.publisher = self.create_publisher(FilterStatus, f'{NODE_NAME}/status_plot', 50)
-        self.squeezed = self.create_publisher(
-            Float64MultiArray, f'{NODE_NAME}/multipliers_plot', 50
-        )
+        self.squeezed = self.create_publisher(Float64MultiArray, MULTIPLIERS, 50)
         self.create_subscription(FilterInfo, f'{NODE_NAME}/info', self._on_info, LATCHED)
         self.create_subscription(FilterStatus, f'{NODE_NAME}/status', self._on_status, 50)
 

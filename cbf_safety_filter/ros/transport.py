@@ -12,10 +12,10 @@ from pathlib import Path
 from rclpy.utilities import get_rmw_implementation_identifier
 
 from ..basics.errors import ConfigError
+from ..basics.shipped import shipped_file
 from ..config import NODE_NAME
 from ..config.store import ParameterStore
-
-PROFILES = Path(__file__).parents[1] / 'share' / 'config'
+from ..perception.sources import SOURCES
 
 
 def without_shared_memory() -> dict[str, str]:
@@ -34,7 +34,7 @@ def without_shared_memory() -> dict[str, str]:
     with suppress(OSError):
         if '/libfastdds' in Path('/proc/self/maps').read_text():  # version 3 warns of the old name
             profiles = profiles[:1]
-    return {**dict.fromkeys(profiles, str(PROFILES / f'udp_on_{name}.xml')), switch: off}
+    return {**dict.fromkeys(profiles, str(shipped_file(f'config/udp_on_{name}.xml'))), switch: off}
 
 
 def needs_shared_memory(argv: Sequence[str], sources: Sequence[tuple[str, str]]) -> bool:
@@ -44,9 +44,8 @@ def needs_shared_memory(argv: Sequence[str], sources: Sequence[tuple[str, str]])
     store = ParameterStore(sources, f'{names.get("__ns", "").rstrip("/")}/{node}')
     with suppress(ConfigError):  # the node reports it
         store.load()
+    large = [kind.type for kind in SOURCES.values() if kind.streams_much]
     return any(
-        given.value is True
-        if name == 'live_obstacles'
-        else given.value in ('pointcloud', 'costmap')
+        given.value is True if name == 'live_obstacles' else given.value in large
         for name, given in store.values.items()
     )

@@ -11,14 +11,10 @@ from ..basics.vectors import Array, Vector
 class ExactRobot:
     """A double integrator that remembers its whole motion."""
 
-    def __init__(self, start: Array, velocity: Array | None = None) -> None:
+    def __init__(self, start: Array) -> None:
         rest = [0.0] * len(start)
-        moving = rest if velocity is None else velocity.tolist()
         self.times = [-1.0, 0.0]
-        self.states: list[tuple[Vector, Vector, Vector]] = [
-            ((start - moving).tolist(), moving, rest),
-            (start.tolist(), moving, rest),
-        ]
+        self.states: list[tuple[Vector, Vector, Vector]] = [(start.tolist(), rest, rest)] * 2
 
     def at(self, time: float) -> tuple[Vector, Vector]:
         """Position and velocity."""
@@ -34,10 +30,10 @@ class ExactRobot:
         self.states.append((*self.at(time), u))
         self.times.append(time)
 
-    def samples(self, per_hold: int = 8) -> tuple[Array, Array, Array]:
+    def samples(self) -> tuple[Array, Array, Array]:
         """Positions and velocities within every hold, and the commands."""
         p, v, u = np.array(self.states[1:-1]).transpose(1, 0, 2)[:, :, None]
-        t = (np.diff(self.times[1:])[:, None] * np.linspace(0, 1, per_hold + 1))[..., None]
+        t = (np.diff(self.times[1:])[:, None] * np.linspace(0, 1, 9))[..., None]
         m = p.shape[-1]
         return (p + t * (v + t / 2 * u)).reshape(-1, m), (v + t * u).reshape(-1, m), u[:, 0]
 

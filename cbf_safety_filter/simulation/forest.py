@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..basics.vectors import Array, Vector
+from ..geometry.contacts import dots
 from .world import Rays, World, posts
 
 HEIGHT = 8.0
@@ -59,10 +60,10 @@ class Forest(NamedTuple):
             origins[each] - starts[which],
             ways[each],
         )
-        along, pace, head_on = _dots(offset, axis), _dots(way, axis), _dots(offset, way)
+        along, pace, head_on = dots(offset, axis), dots(way, axis), dots(offset, way)
         a = 1 - pace**2
         b: Array = head_on - along * pace
-        c = _dots(offset, offset) - along**2 - radii[which] ** 2
+        c = dots(offset, offset) - along**2 - radii[which] ** 2
         with np.errstate(all='ignore'):
             distances = (-b - np.sqrt(b * b - a * c)) / a
         place = along + distances * pace
@@ -78,7 +79,7 @@ class Forest(NamedTuple):
         gaps = np.where(over > 0, np.hypot(np.maximum(level, 0), over), level)
         axes = self.branches[:, 3:6] - self.branches[:, :3]
         offsets = points[:, None] - self.branches[:, :3]
-        shares = (_dots(offsets, axes) / _dots(axes, axes)).clip(0, 1)
+        shares = (dots(offsets, axes) / dots(axes, axes)).clip(0, 1)
         aside = np.linalg.norm(offsets - shares[..., None] * axes, axis=2) - self.branches[:, 6]
         return np.asarray(np.hstack([gaps, aside]).min(axis=1, initial=math.inf))
 
@@ -90,7 +91,3 @@ def demo_forest() -> Forest:
         (4 + 3.5 * i, 3.2 * j - 1.6 * (i % 2) + 0.3) for i in range(5) for j in range(-1, 2 + i % 2)
     ]
     return Forest.planted(rng, np.array(rows) + rng.uniform(-0.4, 0.4, (len(rows), 2)))
-
-
-def _dots(x: Array, y: Array) -> Array:
-    return np.asarray(np.einsum('...j,...j->...', x, y))

@@ -41,7 +41,7 @@ class World(NamedTuple):
         return cls(posts(centers, radius, **more))
 
     @classmethod
-    def fences(cls, *segments: Vector, radius: float = 0.02, **more: Any) -> 'World':
+    def post_rows(cls, *segments: Vector, radius: float = 0.02, **more: Any) -> 'World':
         """Rows of thin posts, whose faces are smooth to a millimetre, along (x0, y0, x1, y1)."""
         lines = [
             np.linspace(s[:2], s[2:], 2 + int(math.dist(s[:2], s[2:]) / (radius / 2)))

@@ -6,8 +6,7 @@ from ..basics.messages import Area
 from ..basics.status import Status
 from ..config import Config
 from ..config.footprint import area_of
-from ..config.parameters import kind_of
-from ..config.zones import IgnoreZone
+from ..config.zones import POINTS, RADIUS, IgnoreZone
 from ..geometry.footprint import Footprint
 from ..geometry.region import Region
 from ..geometry.transform import Transform
@@ -85,8 +84,6 @@ class Regions:
 
 def checked(message: Area) -> tuple[tuple[float, ...] | None, float | None]:
     """Its points and its radius, as a zone's keys would be read. Raises ValueError."""
-    points, radius = kind_of('zones.any.points'), kind_of('zones.any.radius')
-    assert points and radius
     if message.radius is None:
-        return points.parse(message.points), None
-    return None, radius.parse(message.radius)
+        return POINTS.parse(message.points), None
+    return None, RADIUS.parse(message.radius)

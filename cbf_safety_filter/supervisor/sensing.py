@@ -18,7 +18,6 @@ from ..perception.placing import Placer
 from ..perception.scene import REMEMBERED
 from ..perception.sources import MapSource, Sensor
 from ..perception.sources.grid import Map
-from ..perception.view import views_of
 from ..robots.base import Robot
 from . import source_wording as wording
 from .faults import Fault, Problem
@@ -41,7 +40,7 @@ class Sensing:
         self._frames, self._regions = frames, regions
         self.feeds = {
             name: Feed(
-                source.topic or name,
+                robot.config.source_topic(name),
                 Status.STALE_OBSTACLES,
                 f'sources.{name}.timeout',
                 label=f"the source '{name}'",
@@ -188,15 +187,8 @@ class Sensing:
     def _show(self) -> None:
         maps = {name: each for name, each in self._maps.items() if name not in self._aside}
         scene = self.memory.scene(list(self._sources), self._aside, self.placer.place)
-        scene = (
-            scene
-            if self._config.track_motion
-            else scene._replace(movers=NO_MOVERS, bystanders=NO_MOVERS)
-        )
-        if self._config.dimension == 3:
-            scene = scene._replace(
-                views=views_of({n: self.state(n) for n in scene.reach}, self.placer.place)
-            )
+        if not self._config.track_motion:
+            scene = scene._replace(movers=NO_MOVERS, bystanders=NO_MOVERS)
         self.scene, self._latest = scene._replace(maps=maps) if maps else scene, {}
         self._warnings = [
             *(

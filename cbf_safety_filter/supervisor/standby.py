@@ -5,7 +5,8 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from ..basics.vectors import Vector
-from ..robots.base import Robot, Unrest
+from ..robots.base import Robot
+from ..robots.motion import Unrest
 from .faults import Level, Problem
 from .rest import RestDetector
 

@@ -15,8 +15,8 @@ from ..geometry.region import Region
 from ..geometry.transform import Transform
 from ..perception.scene import Scene
 from ..robots.base import Robot
+from ..robots.nearby_maps import NearbyMaps
 from ..robots.wheeled import WheeledRobot
-from ..world.nearby import NearbyMaps
 from .faults import Fault, Level, Problem
 from .regions import Regions
 from .sensing import Sensing

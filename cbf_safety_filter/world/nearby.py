@@ -3,11 +3,9 @@
 import math
 from collections.abc import Callable
 
-from ..basics.vectors import Array, Vector, padded
+from ..basics.vectors import Array, Vector
 from ..geometry.points import NO_POINTS
-from ..geometry.region import in_any
 from ..geometry.transform import IDENTITY, Transform
-from ..perception.scene import Scene
 
 SPARE = 1.0
 """Points are gathered this much further out, in m, and again once the robot has moved as far."""
@@ -29,28 +27,8 @@ class Nearby:
         if place is not IDENTITY:
             center = place.inverted().point(center)
         if math.dist(center, self._center) + radius > self._radius:
-            self._center, self._radius, self._place = padded(center), radius + SPARE, None
+            self._center, self._radius, self._place = center, radius + SPARE, None
             self._own = self._gather(self._center, self._radius)
         if place != self._place:
             self._place, self._placed = place, place.points(self._own)
         return self._placed
-
-
-class NearbyMaps:
-    """The same for all maps of a scene."""
-
-    def __init__(self) -> None:
-        self._each: dict[str, tuple[object, Nearby]] = {}
-
-    def points(self, scene: Scene, center: Vector, radius: float) -> list[Array]:
-        """An array for each map."""
-        arrays = []
-        for name, (grid, place) in scene.maps.items():
-            if name not in self._each or self._each[name][0] is not grid:
-                self._each[name] = grid, Nearby(grid.points_near)
-            points, ignored = (
-                self._each[name][1].points(center, radius, place),
-                scene.ignored.get(name),
-            )
-            arrays.append(points[~in_any(ignored, points)] if ignored else points)
-        return arrays

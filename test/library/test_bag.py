@@ -16,7 +16,7 @@ from rosbags.rosbag2 import Reader
 
 from cbf_safety_filter import SafetyFilterError
 from cbf_safety_filter.offline.bag import STATUS, read_bag, typestore
-from cbf_safety_filter.offline.summary import interventions
+from cbf_safety_filter.reports.summary import interventions
 
 RECORDING = ROOT / 'test' / 'data' / 'recording_0.1.0'
 

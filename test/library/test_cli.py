@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from scenes import PAPER, ROOT, limited, write
 
-from cbf_safety_filter.config import load
+from cbf_safety_filter.config import from_parameters, load
 from cbf_safety_filter.filters.safety_filter import SafetyFilter
 from cbf_safety_filter.offline.cli import main
+from cbf_safety_filter.offline.simulate import simulate
+from cbf_safety_filter.reports.summary import summary
 
 ROOM, CAGE = (ROOT / 'config' / f'{name}.yaml' for name in ('room_with_shelves', 'drone_cage'))
 
@@ -102,3 +104,14 @@ def test_a_missing_extra_is_named_and_ros_is_not_needed(arguments, package):
     assert run.returncode == 1
     assert f'pip install {package}' in run.stderr
     assert 'Traceback' not in run.stderr
+
+
+def test_a_simulated_run_is_judged_by_the_room_and_not_by_stray_points():
+    wall = {'type': 'wall', 'start': [1, -5], 'end': [1, 5]}
+    config = load(ROOT / 'config' / 'wheeled_robot.yaml')
+    trace = simulate(config, (0, 0), (3, 0), 0.1, from_parameters({'obstacles': {'wall': wall}}))
+    trace.samples[-1] = trace.samples[-1]._replace(min_clearance=-0.1)
+    assert trace.clearances() == pytest.approx(0.79, abs=0.02)
+    assert 'COLLISION' not in summary(trace)
+    trace.circles['people'] = [(0.0, np.array([[0.3, 0, 0, 0, 0.2, 0]]))]
+    assert 'COLLISION' in summary(trace)

@@ -63,7 +63,7 @@ def test_a_blind_zone_that_is_a_depth_erases_nothing():
 @pytest.mark.parametrize('echo', [0.0, 0.1])
 def test_a_box_that_goes_dark_is_still_there(echo, in_room):
     def world(now):
-        box = World.fences((1.2, -0.2, 1.2, 0.2), echo=1 if now < 0.5 else echo)
+        box = World.post_rows((1.2, -0.2, 1.2, 0.2), echo=1 if now < 0.5 else echo)
         return (room() if in_room else World()).having(box.posts)
 
     seconds = 8 if in_room or echo else 1.9  # where all is silent, it is given up in the end

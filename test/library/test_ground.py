@@ -9,7 +9,7 @@ import pytest
 from benchmarks.wheeled.episode import JACKAL
 from cbf_safety_filter import KERNEL, VelocityFilter
 from cbf_safety_filter.config.footprint import area_of
-from cbf_safety_filter.filters import readings
+from cbf_safety_filter.filters import messages
 from cbf_safety_filter.geometry.transform import Transform
 from cbf_safety_filter.perception import ground
 from cbf_safety_filter.perception.sources import rays
@@ -94,7 +94,7 @@ def test_the_kernel_and_python_read_a_cloud_alike(seed, monkeypatch):
         0, 0.01, count
     )
     ranges *= np.where(rng.uniform(size=count) < 0.03, rng.uniform(0.3, 1, count), 1)
-    message = readings.cloud(0.0, ways * ranges[:, None], None, None, False)
+    message = messages.cloud(0.0, ways * ranges[:, None], None, None, False)
     at = Viewpoint(rig, Transform((0.0, 0.0, 0.3)), located=seed % 5 > 0)
     asked = np.c_[rng.uniform(-2, 2, (500, 2)), rng.uniform(0, 0.5, (500, 2))]
 

@@ -86,7 +86,7 @@ def test_a_masked_sector_is_found_and_an_open_side_is_not(code):
         ['masked'],
         pytest.approx([2.62, -2.62], abs=0.03),
     )
-    assert not settings(replayed(Lidar(), World.fences((2, -2, 2, 2)), lambda now: (0, 0, 0), 1))
+    assert not settings(replayed(Lidar(), World.post_rows((2, -2, 2, 2)), lambda now: (0, 0, 0), 1))
 
 
 def test_the_trail_of_someone_who_is_followed_is_no_intrusion():

@@ -218,7 +218,7 @@ def test_two_filtered_robots_pass_or_stop_short(offset):
 
 @pytest.mark.parametrize('start', [2.0, 2.6, 3.2, 3.8, 4.4])
 def test_with_walker_speed_it_is_at_rest_before_someone_from_a_shadow_reaches_it(start):
-    screen = World.fences((3, 1.6, 3, 5))
+    screen = World.post_rows((3, 1.6, 3, 5))
     changes = {**ROBOT, 'walker_speed': 1.6, 'track_motion': False}
     place, gaps_seen = [3.3 + 1.9j], []
 

@@ -160,7 +160,7 @@ def test_where_no_source_looks_the_robot_creeps():
 
 
 def test_it_never_outruns_its_sensor():
-    wall, lidar = World.fences((6, -2, 6, 2)), Lidar(range_max=0.9)
+    wall, lidar = World.post_rows((6, -2, 6, 2)), Lidar(range_max=0.9)
     _, outcome, u = drive(wall, (1.5, 0, 0), 14, lidar=lidar, max_accel=0.5)
     assert 0.4 < u[:, 0].max() < 0.8
     assert 0.03 < outcome.judge(wall, JACKAL)['clearance'] < 0.12

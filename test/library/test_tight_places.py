@@ -22,7 +22,7 @@ LOADED = [[0.6, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.6, -0.2]]
 
 def door(room):
     side = 0.165 + room + 0.02
-    return World.fences((1, side, 1, 1), (1, -side, 1, -1))
+    return World.post_rows((1, side, 1, 1), (1, -side, 1, -1))
 
 
 @pytest.mark.parametrize(('room', 'seconds'), [(0.04, 4.6), (0.025, 7)])
@@ -35,7 +35,7 @@ def test_it_creeps_through_a_door_that_the_whole_margin_would_close(room, second
 
 def test_a_turn_beside_a_wall_does_not_wobble():
     y = math.hypot(0.21, 0.165) + 0.03 + 0.02
-    u = drive(World.fences((-2, y, 2, y)), (0, 0, 1.5), 4.5, lidar=NOISY, **SLOW)[2]
+    u = drive(World.post_rows((-2, y, 2, y)), (0, 0, 1.5), 4.5, lidar=NOISY, **SLOW)[2]
     assert u[:, 2].min() >= 0 and 0.05 * u[:, 2].sum() > 5.5
 
 

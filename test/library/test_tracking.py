@@ -45,7 +45,7 @@ def test_a_cart_is_found_too():
     def world(now):
         x = 0.6 * now - 1
         return room(
-            World.fences((x, 2, x + 0.9, 2), (x + 0.9, 2, x + 0.9, 2.6), (x, 2, x, 2.6)).posts,
+            World.post_rows((x, 2, x + 0.9, 2), (x + 0.9, 2, x + 0.9, 2.6), (x, 2, x, 2.6)).posts,
             size=5,
         )
 

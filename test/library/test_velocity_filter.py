@@ -24,7 +24,7 @@ MODELS = {
     'car': {'min_turning_radius': 0.5},
 }
 NOTHING = World.of([[50, 50]], 0.1)
-WALL = World.fences((1.02, -2, 1.02, 2))
+WALL = World.post_rows((1.02, -2, 1.02, 2))
 
 
 @pytest.mark.parametrize('seed', range(30))
@@ -85,7 +85,7 @@ def test_inside_a_margin_zero_stays_zero_and_the_robot_can_back_out(model):
 
 
 def test_it_drives_along_a_wall_that_is_inside_its_margin():
-    wall = World.fences((-1, 0.23, 4, 0.23))
+    wall = World.post_rows((-1, 0.23, 4, 0.23))
     assert drive(wall, (0.5, 0, 0), 5, lidar=Lidar(noise=0.002))[0].pose[0] > 2
 
 
@@ -124,7 +124,7 @@ def test_without_steering_it_only_slows_along_the_arc():
 
 @pytest.mark.parametrize('model', ['differential', 'omnidirectional', 'car'])
 def test_squarely_before_a_box_it_is_stuck_unless_it_may_sidestep(model):
-    box = World.fences((1.5, -0.3, 1.5, 0.3))
+    box = World.post_rows((1.5, -0.3, 1.5, 0.3))
 
     def homing(t, pose):
         return 0.4, 0, -0.5 * pose[2]

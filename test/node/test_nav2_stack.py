@@ -29,7 +29,7 @@ from benchmarks.nav2.zones import compare
 from cbf_safety_filter.simulation.world import World
 
 POST = SCENES['a post that overlaps by 5 cm']
-WALL = World.fences((1.52, -2, 1.52, 2))
+WALL = World.post_rows((1.52, -2, 1.52, 2))
 needs_bringup = pytest.mark.skipif(
     'nav2_bringup' not in get_packages_with_prefixes(), reason='nav2_bringup is not installed'
 )

@@ -70,12 +70,12 @@ def test_diagnostics_of_a_healthy_filter(world):
 
 
 def test_the_rqt_layout_follows_the_namespace_and_the_rows():
-    text = layout('/a/status', 3)
+    text = layout('/a/status', 3, '/a/squeezed')
     assert json.loads(text)
     assert '/cbf_safety_filter/' not in text
-    for field in 'status', 'multipliers[2]', 'min_clearance':
+    for field in 'status', 'min_clearance':
         assert f"'/a/status/{field}'" in text
-    assert "'/a/squeezed/data[2]'" in layout('/a/status', 3, '/a/squeezed')
+    assert "'/a/squeezed/data[2]'" in text
 
 
 def reports(world, rig, capsys):

@@ -17,7 +17,7 @@ from wheeled_rig import WheeledRig
 from benchmarks.judge import signed_distance
 from cbf_safety_filter import Status
 from cbf_safety_filter.basics.messages import xyz
-from cbf_safety_filter.offline.shared import ROOM, shared_file
+from cbf_safety_filter.basics.shipped import ROOM, shipped_file
 
 CORNERS = np.array([0.21 + 0.165j, -0.21 + 0.165j, -0.21 - 0.165j, 0.21 - 0.165j])
 OUTLINE = np.linspace(CORNERS, np.roll(CORNERS, 1), 20).ravel()
@@ -36,7 +36,7 @@ class TestRunning(unittest.TestCase):
             release = Parameter('hold', value=False).to_parameter_msg()
             driver.call_async(SetParameters.Request(parameters=[release]))
             wait(lambda: rig.statuses and rig.statuses[-1].position.x > 9.5, 120, 'the goal')
-            room = yaml.safe_load(shared_file(ROOM).read_text())['/**']['ros__parameters']
+            room = yaml.safe_load(shipped_file(ROOM).read_text())['/**']['ros__parameters']
             x, y, yaw = np.array([xyz(status.position) for status in rig.statuses]).T[:, :, None]
             outline = (x + 1j * y + np.exp(1j * yaw) * OUTLINE).reshape(-1, 1).view(float)
             gap = min(signed_distance(each, outline).min() for each in room['obstacles'].values())

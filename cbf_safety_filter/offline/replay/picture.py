@@ -7,7 +7,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ...config import Config
-from ..figures import PALETTE, STYLE, draw_shapes
+from ...reports.figures import PALETTE, STYLE, draw_shapes
 from .findings import SLOWED
 from .shadow import GRAIN, Shadow
 

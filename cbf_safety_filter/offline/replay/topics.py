@@ -30,7 +30,7 @@ def find_topics(recording: 'Recording', robot: Robot, chosen: Mapping[str, str])
     config, command = robot.config, f'geometry_msgs/msg/{robot.command_message}'
     wanted = {
         **{
-            SOURCE + name: (each.topic or name, [each.message_type])
+            SOURCE + name: (config.source_topic(name), [each.message_type])
             for name, each in config.sources.items()
         },
         ODOMETRY: ('odom', ['nav_msgs/msg/Odometry']),

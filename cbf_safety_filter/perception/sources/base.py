@@ -26,6 +26,8 @@ class Source(ABC):
 
     type: ClassVar[str]
     message_type: ClassVar[str]
+    streams_much: ClassVar[bool] = False
+    """Whether large messages keep coming, which UDP may lose."""
 
     topic: str | None = key(TopicName("The topic; by default, the source's name."), None)
     enabled: bool = key(Flag('If false, it is neither heeded nor missed.'), True)

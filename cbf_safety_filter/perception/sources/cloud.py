@@ -41,7 +41,7 @@ class CloudSource(Sensor):
 
     type = 'pointcloud'
     message_type = 'sensor_msgs/msg/PointCloud2'
-    is_flat = False
+    is_flat, streams_much = False, True
 
     min_height: float | None = key(Number('Lower points are the floor, in m.'), None)
     max_height: float | None = key(Number('Higher points are above the robot, in m.'), None)

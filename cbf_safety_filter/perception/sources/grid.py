@@ -60,7 +60,7 @@ class CostmapSource(MapSource):
 
     type = 'costmap'
     message_type = 'nav2_msgs/msg/Costmap'
-    is_latched = False
+    is_latched, streams_much = False, True
 
     occupied: float = key(Number('Cells from this value up are obstacles.', 1, 100), 100.0)
     timeout: float | None = key(Number('Age at which it is stale, in s.', 1e-4, 3600), 2.0)

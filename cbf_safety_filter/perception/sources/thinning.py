@@ -35,7 +35,9 @@ def thinned(cloud: Cloud, at: Viewpoint, min_range: float, padding: float) -> tu
         )
         return compiled.thin_cloud(cloud.data, (*layout, *sum(columns, ())), place, body.vertices)
     with np.errstate(all='ignore'):
-        raw = np.column_stack([_field(cloud, *column).ravel().astype(float) for column in columns])
+        raw = np.column_stack(
+            [field_values(cloud, *column).ravel().astype(float) for column in columns]
+        )
         offsets = raw @ frame.axes() + shift
         squares = (offsets**2).sum(axis=1)
     numbers = np.flatnonzero(raw.any(axis=1) & (squares > min_range**2) & (squares < FARTHEST**2))
@@ -62,7 +64,7 @@ def point_times(cloud: Cloud, numbers: Array) -> Array | None:
     """The seconds after the stamp at which those points were measured, if the cloud makes sense."""
     if not (len(numbers) and (field := time_field(cloud))):
         return None
-    table = _field(cloud, *field)
+    table = field_values(cloud, *field)
     with np.errstate(all='ignore'):
         times = table[np.divmod(numbers, cloud.width)].astype(float)
         if table.dtype.kind == 'f' and np.abs(times).max() > 1:  # absolute, from the stamp on
@@ -71,7 +73,8 @@ def point_times(cloud: Cloud, numbers: Array) -> Array | None:
     return times if np.abs(times).max() <= LONGEST_SWEEP else None
 
 
-def _field(cloud: Cloud, at: int, kind: int) -> Array:
+def field_values(cloud: Cloud, at: int, kind: int) -> Array:
+    """One field of every point, in rows and columns, without a copy."""
     if not cloud.height * cloud.width:
         return np.empty((0, 0))
     number = ('>' if cloud.big_endian else '<') + _TYPES[kind]

@@ -11,7 +11,7 @@ from ..field import Field
 from ..view import View
 from ..viewpoint import Viewpoint
 from .rays import DEGREE, Rays
-from .thinning import _field, check, time_field
+from .thinning import check, field_values, time_field
 
 SAMPLES = 2000
 SCATTERED = 3
@@ -42,7 +42,7 @@ def ray_spacing(cloud: Cloud, offsets: Array, rays: Rays, at: Viewpoint) -> floa
     count = cloud.height * cloud.width
     chosen = (np.arange(SAMPLES) * (math.sqrt(5) - 1) / 2 % 1 * count).astype(int)
     sample = np.column_stack(
-        [_field(cloud, *each)[np.divmod(chosen, cloud.width)] for each in check(cloud)]
+        [field_values(cloud, *each)[np.divmod(chosen, cloud.width)] for each in check(cloud)]
     )
     echoes = count * (np.isfinite(sample).all(axis=1) & sample.any(axis=1)).mean()
     apart = rays.spacing / math.sqrt(max(echoes / len(offsets), 1))

@@ -3,17 +3,19 @@
 import math
 
 from ...basics.messages import Command
-from ...basics.vectors import ZERO, Vector, padded, shortened
+from ...basics.vectors import ZERO, Vector, padded
 from ...config.parameters import GRAVITY
 from ...geometry.measurement import Measurement
 from ...geometry.transform import Transform
-from ..base import Motion, Unrest, WayToRest
+from ..motion import Motion, Unrest
+from ..way_to_rest import WayToRest
 from .frames import CommandFrames
 from .hold import Hold
 from .intrusion import Intrusion
 from .limits import SPEED_GAIN, WHOLE, Headroom, Limits
 from .observer import Observer
 from .prediction import Predictor
+from .turning import Turning, about_own_axes, hardest_turn
 
 STRONGEST_PUSH = 10.0
 """Without max_accel, no push is believed to be stronger than this, in m/s^2."""
@@ -23,11 +25,6 @@ AIMING = 0.3
 
 SLOW = 0.4
 """Below this speed, in m/s, noise has a say in the direction of travel."""
-
-TURN_BRAKE_RATE = 5.0
-DEFAULT_TURN_ACCEL = 2.0
-SLOWEST_TURN = 0.02
-"""A turn that is measured slower than this, in rad/s, is not braked."""
 
 
 class AcceleratedMotion(Motion):
@@ -44,10 +41,9 @@ class AcceleratedMotion(Motion):
         self.seen = Measurement(0.0, ZERO, ZERO)
         self.time = 0.0
         """When the state holds."""
-        self._commands, self._turns = Predictor(), Predictor()
+        self._commands, self.turning = Predictor(), Turning()
         self._observer = Observer(self.config.dimension)
         self._frames = CommandFrames(self.config)
-        self._turn_rate: Vector = ZERO
         self._bias: Vector | None = None
         """The observer's velocity less the state's, if the observer runs."""
 
@@ -56,6 +52,7 @@ class AcceleratedMotion(Motion):
         m = config.dimension
         self.position, self.velocity = measurement.position[:m], measurement.velocity[:m]
         self.seen, self.time, self.known = measurement, measurement.time, True
+        self.turning.note(measurement.turn_rate, config)
         if not measurement.checked or self.in_shadow:
             return
         observer.update(measurement, self._commands, config.max_accel or STRONGEST_PUSH)
@@ -66,7 +63,7 @@ class AcceleratedMotion(Motion):
         elif measurement.twist_lags:  # it reads too slow while the robot gathers speed
             self.velocity = max(self.velocity, observer.velocity, key=lambda v: math.hypot(*v))
         self._bias = [x - y for x, y in zip(observer.velocity, self.velocity, strict=True)]
-        self._turn_rate = measurement.turn_rate if m == 3 else (0.0, 0.0, measurement.turn_rate[2])
+        self.turning.predicted = about_own_axes(measurement.turn_rate, config)
         if measurement.jump:
             self.displace()
 
@@ -97,7 +94,7 @@ class AcceleratedMotion(Motion):
             return
         push = None
         if self._bias is not None:
-            self._turn_rate = self._turns.predict(ZERO, self._turn_rate, self.time, until)[1]
+            self.turning.advance(self.time, until)
             push = self._expected_push()
         self.position, self.velocity = self._commands.predict(
             self.position, self.velocity, self.time, until, push
@@ -112,20 +109,20 @@ class AcceleratedMotion(Motion):
         now, to_world, config = command.stamp, self._frames.to_world, self.config
         self.advance(max(now, self.time - config.delay))  # as older commands are forgotten
         self.record(now, to_world(command.linear)[: config.dimension])
-        self._turns.record(now + config.delay, to_world(command.angular), now - config.odom_timeout)
+        self._record_turn(now, command.angular)
 
     def way_to_rest(self, sent: Command, limits: Limits, longest: float) -> WayToRest:
         """Braking takes no longer than `longest`."""
-        frames, is_turning = self._frames, self._is_turning()
+        frames, is_turning = self._frames, self.turning.is_turning
         blindly = self.velocity, self._zero if self._bias is None else self._expected_push()
         velocity, push = (frames.from_world(padded(each)) for each in blindly)
-        turn = frames.from_world(self._turn_rate) if is_turning else ZERO
+        turn = frames.from_world(self.turning.rate)
         upward, gravity = frames.from_world((0.0, 0.0, 1.0)), padded(self.at_rest)[2]
         acting = [x - gravity * z for x, z in zip(sent.linear, upward, strict=True)]
         acting += sent.angular if is_turning else ZERO
         if self.config.dimension == 2:  # these pass through, and their effect is unknown
             acting[2:5] = ZERO
-        hardest = limits.hardest, self.config.max_turn_accel or DEFAULT_TURN_ACCEL
+        hardest = limits.hardest, hardest_turn(self.config)
         plan = (*velocity, *turn), longest, acting, push, hardest, frames.in_body
         return WayToRest(*plan, upward, (limits.up, limits.down), gravity)
 
@@ -135,14 +132,14 @@ class AcceleratedMotion(Motion):
     def relocate(self, motion: Transform) -> None:
         self._observer.relocate(motion)
         self._commands.rotate(motion.rotation)
-        self._turns.rotate(motion.rotation)
+        self.turning.commands.rotate(motion.rotation)
         self.displaced = True
         self.hold.place = (
             self.hold.place and motion.point(padded(self.hold.place))[: len(self._zero)]
         )
 
     def shift(self, jump: float) -> None:
-        for part in self._commands, self._turns, self._observer:
+        for part in self._commands, self.turning.commands, self._observer:
             part.shift(jump)
         self.hold.let_go()
         self.time += jump
@@ -195,14 +192,8 @@ class AcceleratedMotion(Motion):
 
     def unrest(self) -> Unrest:
         velocity, push = self.to_cancel()
-        turn_rate = self._turn_rate if self._is_turning() else ZERO
         strain = math.hypot(*push) / (self.config.max_accel or STRONGEST_PUSH)
-        return Unrest(velocity, turn_rate, self._zero if self.blind else push, strain > 0.9)
-
-    def turn_braking_time(self) -> float:
-        """How long it takes to brake the present turn, in s."""
-        limit = self.config.max_turn_accel or DEFAULT_TURN_ACCEL
-        return math.hypot(*self._turn_rate) / limit if self._is_turning() else 0.0
+        return Unrest(velocity, self.turning.rate, self._zero if self.blind else push, strain > 0.9)
 
     def frame_problem(self, command: Command) -> str | None:
         return self._frames.problem(command, self.seen, self.config)
@@ -216,23 +207,17 @@ class AcceleratedMotion(Motion):
         frames, config = self._frames, self.config
         frames.orient(self.seen, self.time, config)
         angular = followed.angular if followed else ZERO
-        if braking and self._is_turning():
-            rate = 1 / config.longest_hold
-            rate = rate if self.blind else min(rate, TURN_BRAKE_RATE)
-            brake = [-rate * part for part in self._turn_rate]
-            angular = frames.from_world(
-                shortened(brake, config.max_turn_accel or DEFAULT_TURN_ACCEL)
-            )
-        turn = frames.to_world(angular)
-        turn = turn if config.dimension == 3 else (0.0, 0.0, turn[2])
-        self._turns.record(now + config.delay, turn, now - config.odom_timeout)
+        if braking and self.turning.is_turning:
+            angular = frames.from_world(self.turning.brake(config, self.blind))
+        self._record_turn(now, angular)
         linear = frames.from_world(padded(u, followed.linear[2] if followed else 0.0))
         return Command(now, linear, angular, frames.name(self.seen, config))
 
-    def _is_turning(self) -> bool:
-        """Many bases ignore the angular part, so a turn that is only predicted does not count."""
-        measured = self.seen.turn_rate if self.config.dimension == 3 else self.seen.turn_rate[2:]
-        return math.hypot(*measured) > SLOWEST_TURN
+    def _record_turn(self, now: float, angular: Vector) -> None:
+        config, turn = self.config, self._frames.to_world(angular)
+        self.turning.commands.record(
+            now + config.delay, about_own_axes(turn, config), now - config.odom_timeout
+        )
 
     def _unopposed_push(self) -> Vector:
         """What adds to the acceleration for which rows are built."""

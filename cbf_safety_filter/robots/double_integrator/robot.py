@@ -8,20 +8,18 @@ import numpy as np
 
 from ...basics.messages import Command
 from ...basics.status import Status
-from ...basics.vectors import Array, Vector, shortened
+from ...basics.vectors import Array, Vector
 from ...config import Config
 from ...geometry.movers import RADIUS
 from ...geometry.points import with_radius
-from ...geometry.rotation import yaw_of
-from ...perception.evidence import THIN
 from ...perception.scene import Scene
-from ...perception.sectors import SECTORS
 from ...world.live import ball_pieces
-from ..base import Robot, Stroke, WayToRest
+from ..base import Robot, Stroke
 from ..step_result import SLOTS, StepResult, folded
+from ..way_to_rest import WayToRest
+from .caution import Caution
 from .explain import explain
 from .landing import SPEED as LANDING_SPEED
-from .lookout import Lookout
 from .motion import AcceleratedMotion
 from .rows import RowBuilder
 from .sensed import SensedPieces
@@ -30,8 +28,6 @@ from .solver import Solver
 
 ARROW_SCALE = 0.5
 """Metres for each m/s^2."""
-CRAWL = 0.2
-"""A robot that is no more than this over blind_speed, in m/s, heads where it aims."""
 
 
 class DoubleIntegrator(Robot):
@@ -43,10 +39,9 @@ class DoubleIntegrator(Robot):
     motion: AcceleratedMotion
 
     def __init__(self, config: Config, in_shadow: bool) -> None:
-        super().__init__(config)
-        self.braking = ((config.max_accel or 2.0) - config.max_push) / 2
+        super().__init__(config, ((config.max_accel or 2.0) - config.max_push) / 2)
         self._sensed = SensedPieces(config) if config.sources else None
-        self._live, self._views, self._lookout = Scene().live, Scene().views, Lookout()
+        self._live = Scene().live
         self._in_slots: tuple[Array, Array] = self._live, np.empty(0, int)
         """The sensed pieces of the latest step, and which of them its result shows."""
         self.rows = rows = RowBuilder(config)
@@ -55,7 +50,7 @@ class DoubleIntegrator(Robot):
         self.zero, self._still = self.motion.at_rest, [0.0] * config.dimension
         self.is_direct = not (config.takes_velocities or config.command_includes_gravity)
         """Whether a command is the acceleration itself."""
-        self._solver = Solver(rows)
+        self._solver, self._caution = Solver(rows), Caution(config, self.in_view, rows.limits)
         self.sidestep = OutlineFollower(config, self._solver, self.motion)
         self.settling_time = 1 / rows.barrier.rate
         self.warning = rows.barrier.warning()
@@ -150,7 +145,7 @@ class DoubleIntegrator(Robot):
     def braking_time(self) -> float:
         return max(
             self.rows.limits.weighted(self.motion.velocity) / self.rows.limits.hardest,
-            self.motion.turn_braking_time(),
+            self.motion.turning.braking_time(self.config),
         )
 
     def _coast(self, scene: Scene) -> StepResult:
@@ -190,52 +185,23 @@ class DoubleIntegrator(Robot):
 
     def _look_around(self, sensed: SensedPieces, nominal: Vector, scene: Scene) -> None:
         """Bring in the sensed points, and limit the speed to what is seen where the robot heads."""
-        motion, config = self.motion, self.config
+        motion, config, caution = self.motion, self.config, self._caution
         aim = motion.aim(nominal) if config.dimension == 3 else None
-        pieces = sensed.update(scene, motion, aim, self.horizon)
+        pieces = sensed.update(scene, motion, aim, self.rig.horizon)
         if pieces is not None:
             self.rows.set_sensed(pieces)
         if config.has_sensors and config.max_speed:
-            seen = self._seen_in_3d(aim, scene) if aim else self._seen_in_2d(nominal, scene)
+            seen = (
+                caution.in_space(motion, aim, scene)
+                if aim
+                else caution.in_plane(motion, nominal, scene)
+            )
             seen = seen if sensed.landing.floor is None else min(seen, LANDING_SPEED)
             reachable = math.hypot(*motion.velocity) - self.rows.limits.speed_band
             self.rows.set_top_speed(max(seen, reachable, 1e-3))
 
-    def _seen_in_2d(self, nominal: Vector, scene: Scene) -> float:
-        x, y = velocity = self.motion.velocity
-        if math.hypot(x, y) < self.config.blind_speed + 0.05:
-            x, y = np.add(velocity, shortened(nominal, 0.3))
-        bearing = math.atan2(y, x) - yaw_of(self.motion.seen.orientation)
-        return self.top_speed(scene, bearing) if x or y else math.inf
-
-    def _seen_in_3d(self, aim: Vector, scene: Scene) -> float:
-        """It also keeps any more than a crawl from turning out of what is seen."""
-        velocity, blind, limits = self.motion.velocity, self.config.blind_speed, self.rows.limits
-        yaw, lookout = yaw_of(self.motion.seen.orientation), self._lookout
-        lookout.use(scene, yaw)
-        self._views = scene.views
-        crawling = min(max((blind + CRAWL - math.hypot(*velocity)) / CRAWL, 0), 1)
-        way = aim if crawling and any(aim) else velocity
-        reaches, edges = lookout.toward(way)
-        limits.set_edges(edges, np.maximum(crawling * blind, edges @ velocity - limits.speed_band))
-        if math.hypot(*aim) > blind and lookout.nearest(aim) is None:
-            return blind
-        ahead = scene._replace(reach={n: np.full(SECTORS, far) for n, far in reaches.items()})
-        return max(self.top_speed(ahead, math.atan2(way[1], way[0]) - yaw), blind)
-
     def notices(self) -> list[tuple[str, str]]:
-        notices = []
-        for name, seen in self._views.items():
-            sharp = seen.sharp
-            sure = self._speed_within(name, sharp - self.config.robot_radius)
-            if math.hypot(*self.motion.velocity) > max(1.1 * sure, self.config.blind_speed):
-                text = (
-                    f"a {100 * THIN:g} cm branch can slip between the rays of the source '{name}' "
-                    f'until it is {sharp:.1f} m away, which is too late from {sure:.1f} m/s. '
-                    f'To keep below that speed, set its max_range to {sharp:.1f}'
-                )
-                notices.append((f'{name} coarse', text))
-        return notices
+        return self._caution.notices(self.motion.velocity)
 
     def _shown(self, result: StepResult) -> StepResult:
         """In terms of commands."""

@@ -8,8 +8,9 @@ from ...geometry.pieces import PIECE
 from ...perception.scene import Scene
 from ...perception.sources import Sensor
 from ...world.live import ball_pieces
-from ...world.nearby import SPARE, NearbyMaps
-from ..base import Motion
+from ...world.nearby import SPARE
+from ..motion import Motion
+from ..nearby_maps import NearbyMaps
 from .landing import Landing
 
 

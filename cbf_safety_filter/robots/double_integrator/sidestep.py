@@ -7,7 +7,7 @@ import numpy as np
 from ...basics.vectors import Array, Vector, shortened
 from ...config import Config
 from ...perception.scene import Scene
-from ..base import Sidestep
+from ..sidestep import Sidestep
 from ..step_result import LEAST_CORRECTION, StepResult
 from .motion import AcceleratedMotion
 from .solver import Solver

@@ -10,9 +10,9 @@ from ...basics.kernel import compiled
 from ...basics.status import Status
 from ...basics.vectors import Array, Vector, shortened, usable
 from ...projection import project
-from ...projection.fallback import least_violation
 from ..step_result import StepResult, step_result
 from .barriers import Recovery
+from .fallback import relaxed_toward_brake
 from .limits import WHOLE
 from .rows import RowBuilder
 
@@ -86,7 +86,7 @@ class Solver:
         position, velocity, _ = state
         brake = self.braking(velocity, self.rows.barrier.firmest_rate(velocity))
         A, b, _, _ = self.rows.build(position, velocity, brake, age, recovery)
-        u, multipliers = least_violation(A, b, np.array(brake))
+        u, multipliers = relaxed_toward_brake(A, b, np.array(brake))
         rows = self.rows.build(*state, age, recovery)
         return step_result(u, Status.INFEASIBLE, multipliers, rows, *state)
 

@@ -5,9 +5,9 @@ import math
 from ...basics.messages import Command
 from ...basics.vectors import ZERO, Vector, shortened
 from ...geometry.measurement import Measurement
-from ..base import WayToRest
 from ..double_integrator.limits import Limits
 from ..double_integrator.motion import STRONGEST_PUSH, AcceleratedMotion
+from ..way_to_rest import WayToRest
 from .prediction import LoopPredictor
 
 STANDING = 0.15
@@ -93,10 +93,6 @@ class MultirotorMotion(AcceleratedMotion):
     @property
     def _turn_limit(self) -> float:
         return self.config.max_turn_accel or 1e6
-
-    def _is_turning(self) -> bool:
-        """Its attitude is the autopilot's concern."""
-        return False
 
     def _unopposed_push(self) -> Vector:
         return [x - y for x, y in zip(self._observer.push, self._expected_push(), strict=True)]

@@ -9,7 +9,7 @@ from ...geometry.arcs import pose_after
 from ...geometry.measurement import Measurement
 from ...geometry.rotation import yaw_of
 from ...geometry.transform import Transform
-from ..base import Motion, Unrest
+from ..motion import Motion, Unrest
 from .following import LAG, Following
 
 NOISE = 0.05, 0.05, 0.1
@@ -116,10 +116,6 @@ class WheeledMotion(Motion):
     def unrest(self) -> Unrest:
         """A base that is told to stand still does so, or is not ours to stop."""
         return Unrest(self.velocity[:2], self.velocity[2:], ())
-
-    def frame_problem(self, command: Command) -> str | None:
-        """Bases pay no heed to a twist's frame, and Nav2's controllers name any."""
-        return None
 
     def nominal(self, command: Command) -> Vector:
         self._frame = command.frame

@@ -9,15 +9,14 @@ from ...basics.messages import Command
 from ...basics.status import Status
 from ...basics.vectors import ZERO, Array, Vector, shortened
 from ...config import Config
-from ...geometry.arcs import pose_after
-from ...geometry.points import with_radius
 from ...geometry.transform import Transform
 from ...perception.reading import NOWHERE
 from ...perception.scene import Scene
 from ...world.obstacles import Obstacles
-from ..base import Robot, Stroke, WayToRest
+from ..base import Robot, Stroke
 from ..layout import RowLayout
 from ..step_result import SLOTS, StepResult
+from ..way_to_rest import WayToRest
 from .encounters import NO_ROW, Encounters
 from .explain import explain
 from .giving_way import GivingWay
@@ -25,6 +24,7 @@ from .limits import Limits, Row, largest_share
 from .margin import SWING, Margin
 from .motion import WheeledMotion
 from .sidestep import Manoeuvre
+from .sketch import sketch
 from .solver import SQUEEZE, Answer, Problem, Solver
 from .surroundings import Near, Surroundings
 from .walkers import Walkers
@@ -60,8 +60,8 @@ class WheeledRobot(Robot):
     sidestep: Manoeuvre
 
     def __init__(self, config: Config, in_shadow: bool) -> None:
-        super().__init__(config)
         self.limits = Limits(config)
+        super().__init__(config, self.limits.braking)
         self.obstacles = Obstacles(config.obstacles, with_facets=False)
         self._has_moving_row = config.live_obstacles or (config.track_motion and config.has_sensors)
         last = [('moving', 1)] * self._has_moving_row
@@ -69,7 +69,6 @@ class WheeledRobot(Robot):
         self.motion = WheeledMotion(config, in_shadow)
         self.sidestep = Manoeuvre(config, self.body, self.motion)
         self.settling_time = config.longest_hold
-        self.braking = self.limits.braking
         self.warning = (
             None if self.body.reach else 'the robot has no size. Set footprint or robot_radius'
         )
@@ -77,7 +76,7 @@ class WheeledRobot(Robot):
         self.solver = Solver(config, self.body, self.limits, self.margin)
         self._arm = self.body.reach - self.body.radius  # a disc sweeps nothing new as it turns
         shapes = self.obstacles if config.obstacles else None
-        self._surroundings = Surroundings(shapes, self.body, self.horizon)
+        self._surroundings = Surroundings(shapes, self.body, self.rig.horizon)
         self.encounters = Encounters(self.body, self.limits, config.safety_margin)
         self._giving_way = GivingWay(config, self.body, self.limits, self.encounters)
         self.walkers = Walkers(config, self.limits, self._arm)
@@ -96,7 +95,7 @@ class WheeledRobot(Robot):
         if self._is_in_the_open(scene, near):
             caps, answer = NO_CAPS, self._solve(nominal, scene, near)
         else:
-            caps = Caps(self.top_speed(scene, math.atan2(nominal[1], nominal[0])))
+            caps = Caps(self.in_view.top_speed(scene, math.atan2(nominal[1], nominal[0])))
             wish = self._mannered(nominal, scene, near, caps)
             answer, caps = self._in_time(wish, scene, near, caps)
             if len(near.movers):
@@ -148,23 +147,7 @@ class WheeledRobot(Robot):
         return [*notices, ('not following', text)]
 
     def sketch(self, result: StepResult, nominal: Vector, scene: Scene) -> list[Stroke]:
-        pose, twist = result.position.tolist(), result.u.tolist()
-        outline = with_radius(self.body.outline())
-
-        def placed(time: float) -> Array:
-            return Transform.planar(*pose_after(pose, twist, time)).points(outline)[:, :2]
-
-        def path(command: Vector) -> Array:
-            return np.array([pose_after(pose, command, t)[:2] for t in np.linspace(0, 1, 11)])
-
-        times = np.linspace(0, self.limits.sweep_time(twist), 5)[1:]
-        return [
-            Stroke('footprint', 'lines', [placed(0.0)]),
-            Stroke('sweep', 'lines', list(map(placed, times))),
-            Stroke('nominal_command', 'lines', [path(nominal)]),
-            Stroke('safe_command', 'lines', [path(twist)]),
-            Stroke('active_rows', 'dots', [self.holding(result)]),
-        ]
+        return sketch(self.body, self.limits, result, nominal, self.holding(result))
 
     def explain(self) -> list[str]:
         return explain(self.config, self.limits, self.margin, self.walkers)
@@ -177,7 +160,7 @@ class WheeledRobot(Robot):
         fastest = max(
             self.limits.speed, self.limits.reverse_speed, math.hypot(*self.motion.velocity[:2])
         )
-        return self.least_top_speed(scene) > fastest and not (
+        return self.in_view.least_top_speed(scene) > fastest and not (
             self.config.walker_speed or self._has_company(near)
         )
 
@@ -228,9 +211,9 @@ class WheeledRobot(Robot):
         def is_seen(share: float) -> bool:
             time = late + self.limits.sweep_time([share * part for part in twist])
             ends = bearing, bearing + share * twist[2] * time
-            return all(share * speed <= self.top_speed(scene, end) + 1e-9 for end in ends)
+            return all(share * speed <= self.in_view.top_speed(scene, end) + 1e-9 for end in ends)
 
-        share = 1.0 if speed <= self.least_top_speed(scene) else largest_share(is_seen)
+        share = 1.0 if speed <= self.in_view.least_top_speed(scene) else largest_share(is_seen)
         if not self.config.walker_speed or scene.heeds_nothing:
             return share
         reach = np.max([NOWHERE, *scene.reach.values()], axis=0)

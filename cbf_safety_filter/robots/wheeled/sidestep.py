@@ -6,7 +6,7 @@ from ...basics.vectors import Vector
 from ...config import Config
 from ...geometry.footprint import Footprint
 from ...perception.scene import Scene
-from ..base import Sidestep
+from ..sidestep import Sidestep
 from ..step_result import LEAST_CORRECTION, StepResult
 from .motion import WheeledMotion
 

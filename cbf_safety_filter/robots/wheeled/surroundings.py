@@ -10,9 +10,9 @@ from ...geometry.footprint import Footprint
 from ...geometry.movers import GROWTH, NO_MOVERS, movers_of, seen_from
 from ...geometry.points import NO_POINTS, with_radius
 from ...perception.scene import Scene
-from ...world.nearby import NearbyMaps
 from ...world.obstacles import Obstacles
 from ...world.shape_points import ShapePoints
+from ..nearby_maps import NearbyMaps
 from .motion import WheeledMotion
 
 

@@ -45,7 +45,7 @@ CONSTANTS = (
     *(LANE_GAP, ASIDE, LOOK_AHEAD, MOST_HEEDED),
 )
 
-Walkers = tuple[Array, Array, Array]
+Others = tuple[Array, Array, Array]
 """Places, velocities, and the room that each needs."""
 
 
@@ -104,7 +104,7 @@ class Ways:
         allowed = speeds + 0.7 * np.maximum(ahead.real[led] - room[led] - gaps, -0.3)
         return max(float((allowed / abs(aim)).min(initial=1.0)), 0.0), led
 
-    def _intrusions(self, tried: Array, present: complex, walkers: Walkers) -> Array:
+    def _intrusions(self, tried: Array, present: complex, walkers: Others) -> Array:
         """For each velocity, how much room is missing at the meetings, the sooner the worse."""
         places, velocities, room = walkers
         turn = np.abs(np.arctan2(tried.imag, np.abs(tried.real)))

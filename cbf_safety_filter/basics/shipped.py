@@ -9,7 +9,7 @@ ROOM = 'config/cluttered_room.yaml'
 HALL = 'config/hall.yaml'
 
 
-def shared_file(name: str) -> Path:
+def shipped_file(name: str) -> Path:
     """The path of a file or folder under config/ or msg/, installed or in the source tree."""
     package = Path(__file__).parent.parent
     installed = package / 'share' / name

@@ -37,12 +37,11 @@ def summary(trace: Trace) -> str:
         if counts[status] or status <= Status.INFEASIBLE
     ]
     if samples := located(trace):
-        nearest = min(samples, key=lambda sample: sample.min_clearance)
+        gaps = trace.clearances()[len(trace) - len(samples) :]
+        least, when = gaps.min(), samples[gaps.argmin()].time - trace.samples[0].time
         end = samples[-1].position[: trace.config.dimension if trace.config else 3]
         lines += [
-            f'Least clearance: {nearest.min_clearance:.4f} m at '
-            f'{nearest.time - trace.samples[0].time:.2f} s'
-            + (' (COLLISION)' if nearest.min_clearance < 0 else ''),
+            f'Least clearance: {least:.4f} m at {when:.2f} s' + ' (COLLISION)' * bool(least < 0),
             f'Final position: ({", ".join(f"{x:.3f}" for x in end)})',
         ]
         if samples[-1].stuck:

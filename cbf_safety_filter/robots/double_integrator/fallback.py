@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..basics.errors import ProjectionError
-from ..basics.vectors import Array, usable
-from . import project
+from ...basics.errors import ProjectionError
+from ...basics.vectors import Array, usable
+from ...projection import project
 
 HALVINGS = 24
 
 
-def least_violation(A: Array, b: Array, brake: Array) -> tuple[Array, Array]:
+def relaxed_toward_brake(A: Array, b: Array, brake: Array) -> tuple[Array, Array]:
     """Return an input and the multipliers of the relaxed rows that it was projected on.
 
     Rows that `brake` meets, the acceleration limit among them, stay as they are. Each other row is

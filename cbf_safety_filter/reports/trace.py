@@ -2,6 +2,7 @@
 
 import csv
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,8 +10,13 @@ import numpy as np
 
 from ..basics.messages import seconds, xyz
 from ..basics.status import Status
-from ..basics.vectors import Array, Vector, padded
+from ..basics.vectors import ZERO, Array, Vector, padded
 from ..config import Config
+from ..geometry.measurement import Measurement
+from ..geometry.movers import NO_MOVERS, RADIUS
+from ..geometry.points import with_radius
+from ..geometry.rotation import from_yaw
+from ..perception.scene import Scene
 from ..robots import make_robot
 from ..robots.step_result import StepResult
 from ..simulation.forest import Forest
@@ -78,10 +84,29 @@ class Trace:
         return np.array([getattr(sample, name) for sample in self.samples])
 
     def clearances(self) -> Array:
-        """In a forest, the true ones from its trees; elsewhere, those that the filter knew."""
+        """The true ones from a simulated forest or room; elsewhere, those that the filter knew.
+
+        It also knows stray points, and only as much of a room as its lidar has shown.
+        """
+        if self.room and self.config:
+            return self._true_clearances(self.config, self.room)
         if self.forest and self.config:
             return np.asarray(self.forest.gaps(self.column('position')) - self.config.robot_radius)
         return self.column('min_clearance')
+
+    def _true_clearances(self, config: Config, room: Config) -> Array:
+        shapes = enumerate([*config.obstacles.values(), *room.obstacles.values()])
+        obstacles = {f'shape{i}': shape for i, shape in shapes}
+        robot, gaps = make_robot(replace(config, obstacles=obstacles, sources={}, zones={})), []
+        crowds = self.circles['people'] or [(0.0, NO_MOVERS)]
+        latest = np.searchsorted([time for time, _ in crowds], self.column('time')).clip(min=1) - 1
+        for sample, i in zip(self.samples, latest.tolist(), strict=True):
+            (x, y, third), (then, people) = sample.position, crowds[i]
+            yaw, z = (third, 0.0) if config.is_wheeled else (0.0, third)
+            robot.motion.observe(Measurement(0.0, (x, y, z), ZERO, from_yaw(yaw)))
+            places = people[:, :2] + (sample.time - then) * people[:, 2:4]
+            gaps.append(robot.idle(Scene(with_radius(places, people[:, RADIUS]))).min_clearance)
+        return np.array(gaps)
 
     def add_step(self, time: float, nominal: Vector, result: StepResult) -> None:
         """Add a step of the library."""
