@@ -10,7 +10,8 @@ import numpy as np
 
 from cbf_safety_filter import KERNEL
 
-from .timing import Contestant, against, heading, race, row
+from .tables import against, heading, row
+from .timing import Contestant, race
 
 TARGET = 10
 STEPS = 200

@@ -30,7 +30,7 @@ from cbf_safety_filter.config import NODE_NAME
 
 from .processes import Process, node_command, start_ros
 from .stepped_clock import SteppedClock
-from .timing import heading, row
+from .tables import flag, heading, row
 
 PERIOD = 0.02
 SETTING_UP = 150
@@ -216,7 +216,7 @@ def main() -> None:
             bench.run(1, lambda _: None)  # hear the outputs that are still queued
             longest = np.diff([*bench.sent, max(bench.sent[-1], end)]).max()
             answered = sum(future.done() for future in futures) if futures else ''
-            periods = f'{longest / PERIOD:.2f}' + ', MISSED' * bool(longest > 2 * PERIOD)
+            periods = f'{longest / PERIOD:.2f}' + flag(longest > 2 * PERIOD)
             row(title, answered, 1e3 * longest, periods, longest / float(sleeper.communicate()[0]))
 
 

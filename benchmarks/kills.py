@@ -23,8 +23,9 @@ from cbf_safety_filter.basics.messages import set_xyz, xyz
 from cbf_safety_filter.geometry.rotation import from_yaw
 
 from .judge import Parameters
+from .memory import resident_megabytes
 from .processes import Process, children_of, node_command, serve, start_ros
-from .timing import heading, resident_megabytes, row
+from .tables import heading, row
 
 POST, RADIUS, DELAY, PERIOD = 0.5, 0.2, 0.04, 0.02
 INTERRUPTS = 3

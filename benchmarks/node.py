@@ -19,7 +19,7 @@ from cbf_safety_filter.config import NODE_NAME
 from cbf_safety_filter.ros.process import make_executor
 
 from .processes import Process, change_state, node_command, relay_command, serve, start_ros
-from .timing import heading, row
+from .tables import heading, row
 
 TIME_LIMIT = 1800
 

@@ -25,7 +25,7 @@ from cbf_safety_filter.ros.process import make_executor
 
 from .processes import Process, node_command, serve, start_ros
 from .recordings import TURTLEBOT
-from .timing import heading, row
+from .tables import heading, row
 
 TIME_LIMIT = 300
 TOPICS = '/odom', '/scan', '/cmd_vel', '/tf', '/tf_static'

@@ -21,7 +21,7 @@ from cbf_safety_filter.config import NODE_NAME
 from cbf_safety_filter.ros.isolation import isolate
 
 from .judge import Parameters
-from .timing import resident_megabytes
+from .memory import resident_megabytes
 
 
 def start_ros(time_limit: int) -> None:

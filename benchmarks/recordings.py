@@ -33,7 +33,7 @@ from cbf_safety_filter.ros import wire
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY
 
 from .judge import Parameters
-from .timing import heading, row
+from .tables import heading, row
 from .wheeled.maps import read_map
 
 COMMON = {'model': 'differential', 'safety_margin': 0.02, 'control_period': 0.05}

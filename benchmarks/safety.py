@@ -12,7 +12,7 @@ from .encounters import KINDS, encounter
 from .episodes import run, run_jittered
 from .judge import Parameters
 from .rough import as_advised, run_rough
-from .timing import heading, row
+from .tables import column, heading, row
 from .worlds import (
     BARN_ROBOT,
     barn_records,
@@ -59,11 +59,6 @@ def follow(mode: str, record: Parameters) -> dict[str, float]:
     world, route = {**barn_world(record), **BARN_ROBOT}, barn_route(record)
     outcome = run(world, route[0], follower(route, 1.0), 100, route[-1], mode)
     return {**outcome.judge(world), 'time': outcome.arrival or np.inf}
-
-
-def column(verdicts: Sequence[dict[str, float]], name: str) -> 'np.typing.NDArray[np.float64]':
-    """One figure of every verdict."""
-    return np.array([verdict[name] for verdict in verdicts], float)
 
 
 def tally(verdicts: Sequence[dict[str, float]]) -> list[object]:

@@ -19,7 +19,8 @@ from . import peers
 from .episodes import run
 from .judge import Parameters
 from .peers import Problem
-from .timing import Contestant, against, heading, race, row, slowest_call
+from .tables import against, heading, row
+from .timing import Contestant, race, slowest_call
 from .worlds import BARN_ROBOT, barn_records, barn_route, barn_world, follower
 
 

@@ -1,10 +1,8 @@
-"""Interleaved timing, and Markdown tables."""
+"""Interleaved timing."""
 
 import gc
-import os
 import time
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,29 +35,3 @@ def slowest_call(contestant: Contestant, rounds: int = 5) -> float:
             function(a, b, c)
             row[i] = time.perf_counter() - start
     return 1e6 * float(times.min(axis=0).max())
-
-
-def resident_megabytes(process: int | str = 'self') -> float:
-    """A process's memory."""
-    pages = int(Path(f'/proc/{process}/statm').read_text().split()[1])
-    return pages * os.sysconf('SC_PAGE_SIZE') / 1e6
-
-
-def heading(*titles: str) -> None:
-    """Start a table."""
-    print()
-    row(*titles)
-    print('|---' * len(titles) + '|')
-
-
-def row(*cells: object) -> None:
-    """Print a row, with floats to three figures."""
-    texts = (
-        f'{float(f"{cell:.3g}"):g}' if isinstance(cell, float) else str(cell) for cell in cells
-    )
-    print('| ' + ' | '.join(texts) + ' |', flush=True)
-
-
-def against(ratio: float, target: float) -> str:
-    """A speed-up, flagged if it is below its target."""
-    return f'{ratio:.1f} ({target:g}{"" if ratio >= target else ", MISSED"})'

@@ -9,8 +9,7 @@ import numpy as np
 
 from cbf_safety_filter.simulation.catalogue import DRONE_LIDAR
 
-from ..safety import column
-from ..timing import heading, row
+from ..tables import column, flag, heading, row
 from .scenes import COMMANDS, FAULTS, HOVER, SENSORS, at_a_branch, following, ramming, shaped
 from .verdict import verdict
 
@@ -26,7 +25,7 @@ RINGED = replace(DRONE_LIDAR, points=16 * 900, rings=16, elevations=(-0.26, 0.26
 
 def within(value: float, most: float) -> str:
     """A figure, flagged if it is over its target."""
-    return f'{value:.3g}' + ', MISSED' * bool(value > most)
+    return f'{value:.3g}' + flag(value > most)
 
 
 def tally(found: Sequence[dict[str, float]], seeds: Sequence[int]) -> list[object]:

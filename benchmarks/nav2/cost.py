@@ -23,7 +23,7 @@ from cbf_safety_filter.ros.process import make_executor
 
 from ..judge import Parameters
 from ..processes import Process, node_command, relay_command, serve, start_ros
-from ..timing import heading, row
+from ..tables import heading, row
 from ..wheeled.episode import JACKAL
 from . import feeder
 from .monitor import ABSENT, Tuning, activate, is_installed, monitor_command

@@ -23,8 +23,7 @@ from cbf_safety_filter.simulation.world import World
 
 from ..judge import Parameters
 from ..processes import start_ros
-from ..safety import column
-from ..timing import heading, row
+from ..tables import column, heading, row
 from ..wheeled.episode import JACKAL, run
 from ..wheeled.scenarios import barn_run
 from ..worlds import barn_records

@@ -20,7 +20,7 @@ from cbf_safety_filter.simulation.world import World
 
 from ..judge import Parameters, gaps_to_posts
 from ..processes import start_ros
-from ..timing import heading, row
+from ..tables import heading, row
 from .stack import Stack, nav2_parameters
 
 TIME_LIMIT = 7200

@@ -21,7 +21,7 @@ from cbf_safety_filter.nav2.zones import zones
 
 from ..judge import Parameters
 from ..processes import start_ros
-from ..timing import heading, row
+from ..tables import heading, row
 from .monitor import ABSENT, Monitor, Tuning, is_installed
 
 TIME_LIMIT = 1800

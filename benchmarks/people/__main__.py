@@ -15,7 +15,7 @@ import numpy as np
 from cbf_safety_filter import VelocityFilter
 from cbf_safety_filter.basics.vectors import Array
 
-from ..timing import heading, row
+from ..tables import heading, row
 from .peers import Orca, ReactingCrowd
 from .runs import Outcome, drive, judged
 from .scenes import Scene, crossing, encounter

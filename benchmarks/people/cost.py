@@ -14,8 +14,7 @@ from cbf_safety_filter.simulation.lidar import Lidar
 from cbf_safety_filter.simulation.trail import Trail
 from cbf_safety_filter.simulation.walkers import Crowd
 
-from ..safety import column
-from ..timing import heading, row
+from ..tables import column, heading, row
 from ..wheeled.episode import IDEAL, JACKAL
 from ..wheeled.scenarios import barn_run
 from ..worlds import barn_records

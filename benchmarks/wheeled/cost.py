@@ -23,8 +23,10 @@ from cbf_safety_filter.simulation.world import World
 from cbf_safety_filter.supervisor import COMMANDS, ODOMETRY, SOURCE, Supervisor
 
 from ..judge import Parameters
+from ..memory import resident_megabytes
 from ..peers import daqp_ways
-from ..timing import Contestant, heading, race, resident_megabytes, row
+from ..tables import heading, row
+from ..timing import Contestant, race
 from ..worlds import barn_records, barn_route
 from .episode import JACKAL, run
 from .rooms import room_points, room_ranges

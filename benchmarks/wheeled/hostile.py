@@ -18,8 +18,7 @@ from cbf_safety_filter.simulation.wheeled import KinematicBase
 from cbf_safety_filter.simulation.world import World
 
 from ..judge import Parameters
-from ..safety import column
-from ..timing import heading, row
+from ..tables import column, heading, row
 from ..worlds import barn_records
 from .episode import JACKAL, run
 from .scenarios import barn_run, free_start, random_robot, reckless
