@@ -23,8 +23,7 @@ from cbf_safety_filter.basics.messages import set_xyz, xyz
 from cbf_safety_filter.geometry.rotation import from_yaw
 
 from .judge import Parameters
-from .memory import resident_megabytes
-from .processes import Process, children_of, node_command, serve, start_ros
+from .processes import Process, node_command, serve, start_ros
 from .tables import heading, row
 
 POST, RADIUS, DELAY, PERIOD = 0.5, 0.2, 0.04, 0.02
@@ -142,7 +141,7 @@ def trial(robot: Parameters, seed: int, interrupt: bool = False) -> Outcome:
         base.is_driven, gap = True, rng.uniform(0.1, 0.7)
         serve(executor, lambda: base.clearance < gap, 60)
         serve(executor, lambda: False, rng.uniform(0, PERIOD))
-        speed, memory = abs(base.velocity), sum(map(resident_megabytes, children_of(process.pid)))
+        speed, memory = abs(base.velocity), process.guardian_memory()
         if interrupt:
             os.kill(process.pid, signal.SIGINT)
             serve(executor, process.has_ended, 20)

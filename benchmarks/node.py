@@ -102,7 +102,7 @@ def compare(subjects: dict[str, Subject], rounds: int) -> None:
 
     base = np.percentile(trips['relay, events executor'], [50, 99])
     titles = 'median (us)', '99% (us)', 'worst (us)', 'median, 99% / relay', 'CPU (ms a cycle)'
-    heading('process', *titles, 'highest rate (Hz)', 'memory (MB)')
+    heading('process', *titles, 'highest rate (Hz)', 'memory (MB)', "the guardian's (MB)")
     for name, subject in subjects.items():
         median, tail, worst = np.percentile(trips[name], [50, 99, 100])
         ratios = f'{median / base[0]:.2f}, {tail / base[1]:.2f}'
@@ -116,21 +116,26 @@ def compare(subjects: dict[str, Subject], rounds: int) -> None:
             cpu,
             rates[name],
             subject.process.memory(),
+            subject.process.guardian_memory() or '',
         )
 
 
 def soak(subject: Subject) -> None:
     """Memory over many commands and lifecycle cycles."""
-    heading('after', 'memory (MB)')
-    row('the runs above', f'{subject.process.memory():.1f}')
+
+    def report(after: str) -> None:
+        row(after, f'{subject.process.memory():.1f}', f'{subject.process.guardian_memory():.1f}')
+
+    heading('after', 'memory (MB)', "the guardian's (MB)")
+    report('the runs above')
     for half in 1, 2:
         for i in range(100_000):
             subject.round_trip(odometry=i % 10 == 0)
-        row(f'{half}00,000 commands', f'{subject.process.memory():.1f}')
+        report(f'{half}00,000 commands')
     for half in 1, 2:
         for _ in range(100):
             subject.cycle()
-        row(f'{half}00 lifecycle cycles', f'{subject.process.memory():.1f}')
+        report(f'{half}00 lifecycle cycles')
 
 
 def main() -> None:

@@ -68,6 +68,10 @@ class Process:
         """Resident megabytes."""
         return resident_megabytes(self.pid)
 
+    def guardian_memory(self) -> float:
+        """Those of its guardian, or zero if it has none."""
+        return sum(map(resident_megabytes, children_of(self.pid)))
+
 
 def command_of(package: str, name: str, folder: str | Path, parameters: Parameters) -> list[str]:
     """The command line of an executable, with its parameters in a new file in `folder`."""
