@@ -45,8 +45,11 @@ class Outcome(NamedTuple):
     """At the signal."""
     clearance: float
     final_speed: float
-    longest_hold: float
     memory: float
+    longest_hold: float = math.nan
+    """After a kill or a freeze; infinite if no output follows it."""
+    exit_time: float = math.nan
+    """After an interrupt, from the last output."""
 
 
 class Base:
@@ -145,16 +148,19 @@ def trial(robot: Parameters, seed: int, interrupt: bool = False) -> Outcome:
         if interrupt:
             os.kill(process.pid, signal.SIGINT)
             serve(executor, process.has_ended, 20)
-            return Outcome(speed, base.clearance, 0.0, time.time() - base.sent[-1], memory)
+            return Outcome(
+                speed, base.clearance, 0.0, memory, exit_time=time.time() - base.sent[-1]
+            )
         os.kill(process.pid, signal.SIGSTOP if seed % 2 else signal.SIGKILL)
         del base.sent[:-1]
-        thaws = seed % 4 == 3
+        signalled, thaws = time.time(), seed % 4 == 3
         serve(executor, lambda: False, rng.uniform(0.05, 0.8) if thaws else 2.0)
-        hold, final = float(np.diff(base.sent).max(initial=0)), abs(base.velocity) * (not thaws)
+        hold = float(np.diff(base.sent).max()) if base.sent[-1] > signalled else math.inf
+        final = abs(base.velocity) * (not thaws)
         if thaws:
             os.kill(process.pid, signal.SIGCONT)
             serve(executor, lambda: False, 1.5)
-        return Outcome(speed, base.clearance, final, hold, memory)
+        return Outcome(speed, base.clearance, final, memory, longest_hold=hold)
 
 
 def trials(options: argparse.Namespace, robot: Parameters) -> list[Outcome]:
@@ -180,11 +186,11 @@ def main() -> None:
         'from the last output to the exit, after SIGINT (s; target 0.3)',
     )
     for name, outcomes in zip(ROBOTS, results, strict=True):
-        speeds, gaps, finals, holds, memory = np.array(outcomes[:-INTERRUPTS]).T
+        speeds, gaps, finals, memory, holds, _ = np.array(outcomes[:-INTERRUPTS]).T
         row(
             *(name, len(gaps), float(np.median(speeds)), (gaps < 0).sum()),
             *(1e3 * gaps.min(), 1e3 * finals.max(), holds.max() / PERIOD, memory.max()),
-            max(each.longest_hold for each in outcomes[-INTERRUPTS:]),
+            max(each.exit_time for each in outcomes[-INTERRUPTS:]),
         )
 
 
