@@ -100,7 +100,7 @@ def compare(subjects: dict[str, Subject], rounds: int) -> None:
         answered = sum(subject.round_trip(odometry=i % 10 == 0) < 1 for i in range(10_000))
         rates[name] = answered / (time.perf_counter() - start)
 
-    base = np.percentile(trips['relay, events executor'], [50, 99])
+    base = np.percentile(trips['relay'], [50, 99])
     titles = 'median (us)', '99% (us)', 'worst (us)', 'median, 99% / relay', 'CPU (ms a cycle)'
     heading('process', *titles, 'highest rate (Hz)', 'memory (MB)', "the guardian's (MB)")
     for name, subject in subjects.items():
@@ -148,7 +148,7 @@ def main() -> None:
     with ExitStack() as stack:
         folder, executor = stack.enter_context(tempfile.TemporaryDirectory()), make_executor()
         commands = {
-            'relay, events executor': relay_command('events', 'cmd_accel'),
+            'relay': relay_command('events', 'cmd_accel'),
             'relay, default executor': relay_command('default', 'cmd_accel'),
             'filter, 2 obstacles': filter_command(folder, 2),
             'filter, 300 obstacles': filter_command(folder, 300),
