@@ -1,7 +1,6 @@
 """Episodes on a robot that has every ordinary imperfection at once."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,30 +21,21 @@ from .episodes import Planner
 from .judge import Parameters, clearance
 
 MARGIN = 0.1
+SPEED_NOISE, POSITION_NOISE = 0.03, 0.005
+"""Noise is normal, with these deviations on each axis."""
+TWIST_AGE = 0.1
+STRENGTH = 0.8
+LAG = 0.05
+PUSH = 0.2
+"""The strongest steady push, as a share of max_accel."""
 
 
-@dataclass(frozen=True)
-class Flaws:
-    """Noise is normal, with these deviations on each axis."""
-
-    speed_noise: float = 0.03
-    position_noise: float = 0.005
-    twist_age: float = 0.1
-    strength: float = 0.8
-    lag: float = 0.05
-    push: float = 0.2
-    """The strongest steady push, as a share of max_accel."""
-
-
-ROUGH = Flaws()
-
-
-def as_advised(world: Parameters, flaws: Flaws = ROUGH) -> Parameters:
+def as_advised(world: Parameters) -> Parameters:
     """The parameters that docs/tuning.md asks for on this robot."""
-    delay = world['delay'] + flaws.lag
+    delay = world['delay'] + LAG
     reaction = delay + 4 * world['control_period']
     max_accel = min(world['max_accel'], MARGIN / (1.5 * reaction**2))
-    limits = {'max_accel': max_accel, 'max_push': (1 - flaws.strength + flaws.push) * max_accel}
+    limits = {'max_accel': max_accel, 'max_push': (1 - STRENGTH + PUSH) * max_accel}
     return {**world, **limits, 'safety_margin': MARGIN, 'delay': delay}
 
 
@@ -56,25 +46,22 @@ def run_rough(
     planner: Planner,
     duration: float,
     rng: np.random.Generator,
-    flaws: Flaws = ROUGH,
 ) -> dict[str, float]:
     """Drive the node's supervisor with `settings`; `world` has the robot's true delay."""
     T, m, epoch = world['control_period'], len(start), 100.0
     push = rng.normal(size=m)
-    push *= (
-        flaws.push * settings['max_accel'] * rng.choice([rng.uniform(), 1]) / np.linalg.norm(push)
-    )
+    push *= PUSH * settings['max_accel'] * rng.choice([rng.uniform(), 1]) / np.linalg.norm(push)
     robot, supervisor = (
-        LaggingRobot(start, push, flaws.strength, flaws.lag),
+        LaggingRobot(start, push, STRENGTH, LAG),
         Supervisor(make_robot(from_parameters(settings))),
     )
     steps = round(duration / T)
-    errors = rng.normal(size=(steps, 2, m)) * [[flaws.position_noise], [flaws.speed_noise]]
+    errors = rng.normal(size=(steps, 2, m)) * [[POSITION_NOISE], [SPEED_NOISE]]
     path, statuses, top_speed, outputs = [], [], 0.0, []
     for k in range(steps):
         now = k * T
         p, v, _ = zip(*robot.axes(now), strict=True)
-        late = [axis[1] for axis in robot.axes(now - flaws.twist_age)]
+        late = [axis[1] for axis in robot.axes(now - TWIST_AGE)]
         seen = (errors[k] + (p, late)).tolist()
         supervisor.hear(
             epoch + now, ODOMETRY, Odometry(epoch + now, padded(seen[0]), padded(seen[1]))

@@ -103,7 +103,7 @@ def recorded(file: Path) -> list[Array]:
     return [path for path in paths if len(path) > 1]
 
 
-def crossing(file: Path, seed: int, sensor: str | None = None) -> Scene:
+def crossing(file: Path, seed: int) -> Scene:
     """At 1 m/s and 1 m/s^2, over 10 m through the middle of the crowd, at any time and heading."""
     rng, paths = np.random.default_rng([seed, 2]), recorded(file)
     every = np.concatenate(paths)
@@ -117,7 +117,7 @@ def crossing(file: Path, seed: int, sensor: str | None = None) -> Scene:
         if not (np.abs(crowd.places(np.zeros(1)) - start) < CLEAR_START).any():
             break
     goal, hall = start + 10 * way, walls(middle - 11 - 11j, middle + 11 + 11j)
-    robot, lidar = robot_and_lidar(rng, 1.0, 1.0, sensor)
+    robot, lidar = robot_and_lidar(rng, 1.0, 1.0, None)
     return Scene(
         robot,
         lidar,

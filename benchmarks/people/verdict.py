@@ -18,8 +18,6 @@ TOWARD = 0.1
 class Contact(NamedTuple):
     """The first with one person."""
 
-    tick: int
-    person: int
     speed: float
     """The robot's, toward them."""
     pace: float
@@ -64,5 +62,5 @@ def contacts(robot: Parameters, poses: Array, people: Array) -> list[Contact]:
                 (velocities[tick] * np.conj(way)).real / abs(way),
                 path[tick] - 3 * before + 2 * earlier,
             )
-            found.append(Contact(tick, int(person), speed, abs(path[tick] - before), abs(swerve)))
+            found.append(Contact(speed, abs(path[tick] - before), abs(swerve)))
     return found

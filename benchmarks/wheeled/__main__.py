@@ -40,7 +40,7 @@ def episode(
     """Two in three are in BARN, and all of MuJoCo's; half have a ramming driver."""
     rng = np.random.default_rng(seed)
     robot, lidar = random_robot(rng)
-    if options.maps and not physics and (seed // 2 % 3 == 0 or not options.barn):
+    if options.maps and not physics and seed // 2 % 3 == 0:
         world, places = maps(options.maps)[seed % len(maps(options.maps))]
     else:
         record = barn_records(options.barn)[seed % len(barn_records(options.barn))]

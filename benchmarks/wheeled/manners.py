@@ -26,14 +26,12 @@ def last_stretch(robot: Parameters) -> float:
     return float(outcome.arrival / least)
 
 
-def door(robot: Parameters, width: float, offset: float, seed: int = 0) -> bool:
+def door(robot: Parameters, width: float, offset: float) -> bool:
     """Whether it gets through a door 2 m ahead at 0.5 m/s, starting `offset` off its middle."""
     side = width / 2 + FACE
     walls = World.post_rows((2, side, 2, 1.5), (2, -side, 2, -1.5))
     base = KinematicBase(robot, (0.0, offset, 0.0))
-    outcome = run(
-        walls, base, robot, lambda *_: (0.5, 0, 0), 15, seed=seed, done=lambda pose: pose[0] > 2.5
-    )
+    outcome = run(walls, base, robot, lambda *_: (0.5, 0, 0), 15, done=lambda pose: pose[0] > 2.5)
     return outcome.arrival < math.inf and abs(base.pose[1]) < 1
 
 
