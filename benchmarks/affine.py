@@ -10,6 +10,7 @@ import numpy as np
 
 from cbf_safety_filter import KERNEL
 
+from . import cbfpy_settings
 from .tables import against, heading, row
 from .timing import Contestant, race
 
@@ -27,12 +28,7 @@ EXAMPLES: dict[str, tuple[float, float | None]] = {
 
 def cbfpy_twin(name: str, **options: Any) -> Any:
     """cbfpy's filter on the example's own f, g and h, with the CPU settings that it recommends."""
-    os.environ.update(
-        JAX_ENABLE_X64='1',
-        JAX_PLATFORMS='cpu',
-        XLA_FLAGS='--xla_cpu_multi_thread_eigen=false',
-        OPENBLAS_NUM_THREADS='1',
-    )
+    os.environ.update(cbfpy_settings.ENVIRONMENT)
     import jax.numpy as jnp
     from cbfpy import CBF, CBFConfig
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from cbf_safety_filter.basics.vectors import Array
 
+from . import cbfpy_settings
 from .timing import Contestant
 
 Problem = tuple[Array, Array, Array]
@@ -92,12 +93,7 @@ def numpy_rows_with_daqp(centers: Array, radii: Array, states: Sequence[Problem]
 
 def cbfpy_way(centers: Array, radii: Array, states: Sequence[Problem]) -> Contestant:
     """cbfpy on the paper's barrier, compiled, with the CPU settings that it recommends."""
-    os.environ.update(
-        JAX_ENABLE_X64='1',
-        JAX_PLATFORMS='cpu',
-        XLA_FLAGS='--xla_cpu_multi_thread_eigen=false',
-        OPENBLAS_NUM_THREADS='1',
-    )
+    os.environ.update(cbfpy_settings.ENVIRONMENT)
     import jax.numpy as jnp
     from cbfpy import CBF, CBFConfig
 

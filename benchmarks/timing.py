@@ -2,7 +2,7 @@
 
 import gc
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,13 +25,24 @@ def race(contestants: dict[str, Contestant], rounds: int = 15) -> dict[str, floa
     return {name: 1e6 * float(np.median(each)) for name, each in times.items()}
 
 
+def each_call(contestant: Contestant, between: Callable[[], object] = tuple) -> list[float]:
+    """Microseconds for each call by itself. `between` runs before each, and is not timed."""
+    (function, calls), times = contestant, []
+    for a, b, c in calls:
+        between()
+        start = time.perf_counter()
+        function(a, b, c)
+        times.append(time.perf_counter() - start)
+    return [1e6 * seconds for seconds in times]
+
+
 def slowest_call(contestant: Contestant, rounds: int = 5) -> float:
     """Microseconds for the hardest problem; the best of several tries leaves out interruptions."""
+    return float(np.min([each_call(contestant) for _ in range(rounds)], axis=0).max())
+
+
+def mean_call(contestant: Contestant, between: Callable[[], object]) -> float:
+    """Microseconds for the average problem, after one call to warm up."""
     function, calls = contestant
-    times = np.empty((rounds, len(calls)))
-    for row in times:
-        for i, (a, b, c) in enumerate(calls):
-            start = time.perf_counter()
-            function(a, b, c)
-            row[i] = time.perf_counter() - start
-    return 1e6 * float(times.min(axis=0).max())
+    function(*calls[-1])
+    return float(np.mean(each_call(contestant, between)))

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from functools import cache
 from itertools import repeat
 from pathlib import Path
@@ -95,18 +96,28 @@ def barn_route(record: Parameters) -> Array:
     return np.array([record['start'], *record['path'], record['goal']])
 
 
-def follower(route: Array, cruise: float, lookahead: float = 0.5, gain: float = 4.0) -> Planner:
-    """Pure pursuit: steer the velocity toward the point `lookahead` further along the route."""
+def pursuit(route: Array, lookahead: float) -> Callable[[Vector], Vector]:
+    """From each position in turn to the point `lookahead` further along the route."""
     lengths = np.r_[0, np.cumsum(np.linalg.norm(np.diff(route, axis=0), axis=1))]
     marks = np.arange(0, lengths[-1], 0.02)
     points = np.column_stack([np.interp(marks, lengths, axis) for axis in route.T]).tolist()
     reached = 0
 
-    def plan(t: float, p: Vector, v: Vector) -> Vector:
+    def aim_from(p: Vector) -> Vector:
         nonlocal reached
         distances = list(map(math.dist, points[reached : reached + 50], repeat(p)))
         reached += distances.index(min(distances))
-        aim = points[min(reached + round(lookahead / 0.02), len(points) - 1)]
+        return points[min(reached + round(lookahead / 0.02), len(points) - 1)]
+
+    return aim_from
+
+
+def follower(route: Array, cruise: float, lookahead: float = 0.5, gain: float = 4.0) -> Planner:
+    """Pure pursuit: steer the velocity toward the point `lookahead` further along the route."""
+    aim_from = pursuit(route, lookahead)
+
+    def plan(t: float, p: Vector, v: Vector) -> Vector:
+        aim = aim_from(p)
         pace = cruise / max(math.dist(aim, p), 0.1)
         return [gain * (pace * (aim[j] - p[j]) - v[j]) for j in range(len(p))]
 

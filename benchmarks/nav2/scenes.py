@@ -16,7 +16,7 @@ from std_srvs.srv import Trigger
 
 from cbf_safety_filter.basics.vectors import Array, Vector
 from cbf_safety_filter.config import NODE_NAME
-from cbf_safety_filter.simulation.world import World
+from cbf_safety_filter.simulation.world import FACE, World
 
 from ..judge import Parameters, gaps_to_posts
 from ..processes import start_ros
@@ -24,8 +24,6 @@ from ..tables import heading, row
 from .stack import Stack, nav2_parameters
 
 TIME_LIMIT = 7200
-FACE = 0.02
-"""The radius of the posts that make up a wall."""
 BODIES: dict[str, Parameters] = {
     'disc': {'robot_radius': 0.22},
     'rectangle': {'footprint': [[0.25, 0.18], [-0.25, 0.18], [-0.25, -0.18], [0.25, -0.18]]},

@@ -26,7 +26,7 @@ from ..judge import Parameters
 from ..memory import resident_megabytes
 from ..peers import daqp_ways
 from ..tables import heading, row
-from ..timing import Contestant, race
+from ..timing import Contestant, mean_call, race
 from ..worlds import barn_records, barn_route
 from .episode import JACKAL, run
 from .rooms import room_points, room_ranges
@@ -66,18 +66,6 @@ def timed_steps(steps: list[Step], between: Callable[[], object]) -> list[float]
     return times
 
 
-def timed_solves(way: Contestant, between: Callable[[], object]) -> float:
-    """The mean microseconds of its calls."""
-    (solve, calls), spent = way, 0.0
-    solve(*calls[-1])
-    for problem in calls:
-        between()
-        start = time.perf_counter()
-        solve(*problem)
-        spent += time.perf_counter() - start
-    return 1e6 * spent / len(calls)
-
-
 def against_daqp(records: list[Parameters]) -> None:
     """Each world's steps take turns with DAQP on ready rows. Reading 64 MB cools the caches."""
     rng = np.random.default_rng(0)
@@ -93,7 +81,7 @@ def against_daqp(records: list[Parameters]) -> None:
             turns = []
             for _ in range(rounds):
                 turns.append(timed_steps(steps, between))
-                peer.append(min(timed_solves(way, between) for way in ways))
+                peer.append(min(mean_call(way, between) for way in ways))
             times = np.median(turns, axis=0).tolist()
             scanned += times[::2]
             plain += times[1::2]

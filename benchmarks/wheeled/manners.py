@@ -3,13 +3,10 @@
 import math
 
 from cbf_safety_filter.simulation.wheeled import KinematicBase
-from cbf_safety_filter.simulation.world import World
+from cbf_safety_filter.simulation.world import FACE, World
 
 from ..judge import Parameters
 from .episode import run
-
-FACE = 0.02
-"""The radius of the posts that make up a wall."""
 
 
 def last_stretch(robot: Parameters) -> float:

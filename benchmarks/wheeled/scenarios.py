@@ -2,7 +2,6 @@
 
 import cmath
 import math
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from cbf_safety_filter.simulation.wheeled import KinematicBase
 from cbf_safety_filter.simulation.world import World
 
 from ..judge import Parameters
-from ..worlds import barn_route
+from ..worlds import barn_route, pursuit
 from .episode import JACKAL, Driver, run
 
 FOOTPRINTS: list[Parameters] = [
@@ -93,16 +92,10 @@ def reckless(
 
 def follower(route: Array, speed: float, turn_rate: float, lookahead: float = 0.5) -> Driver:
     """Pure pursuit, which slows to keep within the turn rate and turns back on the spot."""
-    lengths = np.r_[0, np.cumsum(np.linalg.norm(np.diff(route, axis=0), axis=1))]
-    marks = np.arange(0, lengths[-1], 0.02)
-    points = np.column_stack([np.interp(marks, lengths, axis) for axis in route.T]).tolist()
-    reached = 0
+    aim_from = pursuit(route, lookahead)
 
     def drive(t: float, pose: Vector) -> Vector:
-        nonlocal reached
-        distances = list(map(math.dist, points[reached : reached + 50], repeat(pose[:2])))
-        reached += distances.index(min(distances))
-        aim = complex(*points[min(reached + round(lookahead / 0.02), len(points) - 1)])
+        aim = complex(*aim_from(pose[:2]))
         way = (aim - complex(*pose[:2])) * cmath.exp(-1j * pose[2])
         if way.real < 0.3 * abs(way):
             return 0.0, 0.0, math.copysign(turn_rate, way.imag)

@@ -11,6 +11,8 @@ from ..basics.vectors import Array, Vector
 from ..world.shapes import Shape
 
 TALL = 2.5
+FACE = 0.02
+"""The radius of the posts that make up a row, and so how far its face is from its line."""
 POST = np.dtype(
     [('center', complex), ('radius', float), ('low', float), ('high', float), ('echo', float)]
 )
@@ -41,7 +43,7 @@ class World(NamedTuple):
         return cls(posts(centers, radius, **more))
 
     @classmethod
-    def post_rows(cls, *segments: Vector, radius: float = 0.02, **more: Any) -> 'World':
+    def post_rows(cls, *segments: Vector, radius: float = FACE, **more: Any) -> 'World':
         """Rows of thin posts, whose faces are smooth to a millimetre, along (x0, y0, x1, y1)."""
         lines = [
             np.linspace(s[:2], s[2:], 2 + int(math.dist(s[:2], s[2:]) / (radius / 2)))

@@ -11,7 +11,7 @@ from cbf_safety_filter import Status
 from cbf_safety_filter.basics.messages import Area
 from cbf_safety_filter.geometry.transform import Transform
 from cbf_safety_filter.simulation.lidar import Lidar
-from cbf_safety_filter.simulation.world import World
+from cbf_safety_filter.simulation.world import FACE, World
 from cbf_safety_filter.supervisor import FOOTPRINT
 
 NOISY = Lidar(beams=360, noise=0.005)
@@ -21,7 +21,7 @@ LOADED = [[0.6, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.6, -0.2]]
 
 
 def door(room):
-    side = 0.165 + room + 0.02
+    side = 0.165 + room + FACE
     return World.post_rows((1, side, 1, 1), (1, -side, 1, -1))
 
 
@@ -34,7 +34,7 @@ def test_it_creeps_through_a_door_that_the_whole_margin_would_close(room, second
 
 
 def test_a_turn_beside_a_wall_does_not_wobble():
-    y = math.hypot(0.21, 0.165) + 0.03 + 0.02
+    y = math.hypot(0.21, 0.165) + 0.03 + FACE
     u = drive(World.post_rows((-2, y, 2, y)), (0, 0, 1.5), 4.5, lidar=NOISY, **SLOW)[2]
     assert u[:, 2].min() >= 0 and 0.05 * u[:, 2].sum() > 5.5
 
