@@ -30,7 +30,7 @@ def test_it_creeps_through_a_door_that_the_whole_margin_would_close(room, second
     base, outcome, u = drive(door(room), (0.5, 0, 0), seconds, lidar=NOISY, **SLOW)
     assert base.pose[0] > 1.8 and gap(door(room), outcome) > 0.012 and u[20:, 0].min() < 0.4
     whole = {**SLOW, 'crawl_margin': None}
-    assert drive(door(0.025), (0.5, 0, 0), 4, lidar=NOISY, **whole)[0].pose[0] < 0.8
+    assert drive(door(room), (0.5, 0, 0), 4, lidar=NOISY, **whole)[0].pose[0] < 0.8
 
 
 def test_a_turn_beside_a_wall_does_not_wobble():
