@@ -28,6 +28,7 @@ from rcl_interfaces.srv import (
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
 
 from cbf_safety_filter import Status
 from cbf_safety_filter.basics.messages import seconds, set_xyz, xyz
@@ -235,3 +236,24 @@ class Rig:
     def set(self, changes):
         parameters = [Parameter(k, value=v).to_parameter_msg() for k, v in changes.items()]
         return self.call(SetParameters, parameters=parameters).results[0]
+
+
+class Simulator:
+    """Publishes /clock, which moves on by `step` at each of the rig's ticks."""
+
+    def __init__(self, rig, start=0.0, step=0.0):
+        self.time, self.step = start, step
+        self.publisher = rig.node.create_publisher(Clock, '/clock', 1)
+        rig.clock, rig.on_tick = lambda: self.time, self.tick
+
+    def tick(self, rig):
+        self.time += self.step
+        message = Clock()
+        message.clock.sec, message.clock.nanosec = divmod(round(self.time * 1e9), 10**9)
+        self.publisher.publish(message)
+
+
+def heard(rig):
+    """Wait until the base has discovered both the node and its guardian."""
+    wait(lambda: rig.node.count_publishers(rig.topics[2]) == 2, what='both publishers')
+    time.sleep(0.3)

@@ -3,13 +3,12 @@
 import os
 import signal
 import sys
-import time
 from contextlib import closing
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import Twist, TwistStamped
-from rig import Rig, wait
+from rig import Rig, heard, wait
 
 from cbf_safety_filter.basics.messages import set_xyz, xyz
 
@@ -46,11 +45,6 @@ class Thrusting(Rig):
     def _on_safe(self, message):
         super()._on_safe(message)
         self.u = self.u - HOVER
-
-
-def heard(rig):
-    wait(lambda: rig.node.count_publishers(rig.topics[2]) == 2, what='both publishers')
-    time.sleep(0.3)
 
 
 def test_a_multirotor_streams_at_rest_and_is_braked_when_the_node_dies(world):

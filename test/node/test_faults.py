@@ -6,8 +6,7 @@ import pytest
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist
 from rclpy.serialization import serialize_message
-from rig import wait
-from rosgraph_msgs.msg import Clock
+from rig import Simulator, wait
 
 from benchmarks.stepped_clock import SteppedClock
 from cbf_safety_filter import Status
@@ -74,19 +73,6 @@ def test_a_publisher_of_the_wrong_type_is_named(world):
     assert rig.next_diagnostic('wrong type')[0] == 2
 
 
-class Simulator:
-    def __init__(self, rig):
-        self.time, self.step = 0.0, 0.0
-        self.publisher = rig.node.create_publisher(Clock, '/clock', 1)
-        rig.clock, rig.on_tick = lambda: self.time, self.tick
-
-    def tick(self, rig):
-        self.time += self.step
-        message = Clock()
-        message.clock.sec, message.clock.nanosec = divmod(round(self.time * 1e9), 10**9)
-        self.publisher.publish(message)
-
-
 @pytest.mark.usefixtures('each_executor')
 def test_simulated_time_at_zero_paused_and_jumping_back(world):
     node, rig = world.filter(use_sim_time=True), world.rig()
@@ -121,8 +107,7 @@ def test_simulated_time_at_zero_paused_and_jumping_back(world):
 @pytest.mark.usefixtures('each_executor')
 def test_a_truncated_message_is_invalid_input_and_ends_nothing(world):
     node, rig = world.filter(use_sim_time=True), world.rig()
-    simulator = Simulator(rig)
-    simulator.time, simulator.step = 100.0, 0.02
+    simulator = Simulator(rig, 100.0, 0.02)
     rig.frozen, rig.command = True, (0, 0)
     for publisher, name, off in (rig.odom, 'odometry', False), (rig.commands, 'command', None):
         rig.next_status(Status.NOMINAL)

@@ -14,8 +14,7 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import TwistStamped
 from rclpy.utilities import get_rmw_implementation_identifier
-from rig import EXECUTABLES, wait
-from rosgraph_msgs.msg import Clock
+from rig import EXECUTABLES, Simulator, heard, wait
 from scenes import write
 from wheeled_rig import ROBOT
 
@@ -37,12 +36,6 @@ def has_ended(pid):
         return Path(f'/proc/{pid}/stat').read_text().split()[2] == 'Z'
     except (FileNotFoundError, ProcessLookupError):
         return True
-
-
-def heard(rig):
-    """Wait until the base has discovered both the node and its guardian."""
-    wait(lambda: rig.node.count_publishers(rig.topics[2]) == 2, what='both publishers')
-    time.sleep(0.3)
 
 
 def jumps(rig):
@@ -130,23 +123,15 @@ def test_it_says_nothing_for_an_idle_node_and_ends_with_it(world):
 
 def test_it_waits_while_simulated_time_is_paused(world):
     process, rig = world.wheeled_filter('-p', 'use_sim_time:=true'), world.wheeled_rig(wall=1000)
-    ticks, state = rig.node.create_publisher(Clock, '/clock', 1), {'now': 10.0, 'step': 0.02}
-
-    def tick(_):
-        state['now'] += state['step']
-        message = Clock()
-        message.clock.sec, message.clock.nanosec = divmod(round(state['now'] * 1e9), 10**9)
-        ticks.publish(message)
-
-    rig.clock, rig.on_tick = lambda: state['now'], tick
+    simulator = Simulator(rig, 10.0, 0.02)
     heard(rig)
     rig.command = 0.8, 0
     wait(lambda: rig.v[0] == 0.8)
-    state['step'] = 0.0
+    simulator.step = 0.0
     time.sleep(0.2)
     process.close()
     assert rig.is_silent() and rig.v[0] > 0.7
-    state['step'] = 0.02
+    simulator.step = 0.02
     rig.wait_for_rest()
     assert not jumps(rig)
 
