@@ -28,7 +28,7 @@ def write(path, parameters):
     return path
 
 
-def drive(safety, start, planner, seconds, velocity=None):
+def accelerate(safety, start, planner, seconds, velocity=None):
     """Step a filter without delay on an exact double integrator; the planner may be a constant."""
     T = safety.parameters['control_period']
     p = np.array(start, float)

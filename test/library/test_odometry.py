@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 import pytest
 from loops import WALL, ZERO, Loop, T, changed, commands, noisy
-from scenes import FAR_AWAY, drive, make
+from scenes import FAR_AWAY, accelerate, make
 
 from cbf_safety_filter import Status
 
@@ -180,5 +180,5 @@ def test_on_exact_inputs_the_observer_changes_nothing():
     def planner(p, v):
         return [2, math.sin(p[0])]
 
-    runs = [drive(make(observer=flag), [0, 0], planner, 4) for flag in (False, True)]
+    runs = [accelerate(make(observer=flag), [0, 0], planner, 4) for flag in (False, True)]
     assert runs[1][-1].position == pytest.approx(runs[0][-1].position, abs=1e-6)

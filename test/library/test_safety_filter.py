@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scenes import FAR_AWAY, PILLAR, drive, make, toward
+from scenes import FAR_AWAY, PILLAR, accelerate, make, toward
 
 from benchmarks.encounters import encounter
 from cbf_safety_filter import LiveObstacle, SafetyFilter, Status
@@ -10,7 +10,7 @@ NAN = [np.nan, 0.0]
 
 @pytest.mark.parametrize('bad', [NAN, [0, np.inf], [1e300, 0]])
 def test_an_invalid_command_brakes_to_rest(bad):
-    results = drive(make(), [-5, 0], bad, 3, velocity=[1.0, 0.5])
+    results = accelerate(make(), [-5, 0], bad, 3, velocity=[1.0, 0.5])
     assert {r.status for r in results} == {Status.INVALID_INPUT}
     assert min(r.velocity[0] for r in results) >= 0
     assert np.linalg.norm(results[-1].velocity) < 1e-6
@@ -69,17 +69,17 @@ def test_an_empty_world_has_a_finite_clearance():
 def test_dead_ahead_the_robot_is_stuck_unless_it_may_sidestep(shape, limits, m):
     start, goal = np.zeros(m), np.eye(m)[0] * 7
     world = {'obstacles': {'it': shape}, 'dimension': m, **limits}
-    held = drive(make(**world), start, toward(goal), 12)
+    held = accelerate(make(**world), start, toward(goal), 12)
     assert held[-1].stuck
     assert not any(r.stuck for r in held[:75])
-    passed = drive(make(**world, sidestep=True), start, toward(goal), 30)
+    passed = accelerate(make(**world, sidestep=True), start, toward(goal), 30)
     assert passed[-1].position == pytest.approx(goal, abs=0.05)
     assert not passed[-1].stuck
     assert min(r.min_clearance for r in passed) >= (0.045 if limits else 0.05)
 
 
 def test_resting_beside_an_obstacle_is_not_stuck():
-    assert not any(r.stuck for r in drive(make(sidestep=True), [1.7, 0], [0.0, 0], 3))
+    assert not any(r.stuck for r in accelerate(make(sidestep=True), [1.7, 0], [0.0, 0], 3))
 
 
 def test_live_obstacles_are_carried_forward_then_frozen_and_never_cleared():

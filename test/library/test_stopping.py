@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scenes import FAR_AWAY, PILLAR, drive, limited, make, toward
+from scenes import FAR_AWAY, PILLAR, accelerate, limited, make, toward
 
 from benchmarks.episodes import run, run_jittered
 from benchmarks.worlds import random_robot, scenario
@@ -45,19 +45,19 @@ def test_the_judge_sees_the_collisions_of_a_clamped_hocbf():
 
 def test_a_point_robot_without_margin_never_crosses_a_wall_of_no_thickness():
     safety = make(robot_radius=0, safety_margin=0, obstacles={'wall': SHAPES['wall']})
-    positions = np.array([r.position for r in drive(safety, [0, 0], [200.0, 0], 120)])
+    positions = np.array([r.position for r in accelerate(safety, [0, 0], [200.0, 0], 120)])
     assert 1.999 < positions[:, 0].max() < 2
 
 
 def test_a_notch_is_entered_to_its_end():
     notch = {'type': 'polygon', 'points': [1, 1, 4, 0, 1, -1, 5, -2, 5, 2]}
-    results = drive(make(obstacles={'notch': notch}), [0, 0.3], [2.0, 0], 20)
+    results = accelerate(make(obstacles={'notch': notch}), [0, 0.3], [2.0, 0], 20)
     assert min(r.min_clearance for r in results) >= 0.05
     assert results[-1].position == pytest.approx([4 - 0.25 * 10**0.5, 0], abs=0.01)
 
 
 def test_passing_close_by_at_full_speed_costs_nothing():
-    results = drive(make(), [0, 1.27], [0.0, 0], 4, velocity=[1.49, 0])
+    results = accelerate(make(), [0, 1.27], [0.0, 0], 4, velocity=[1.49, 0])
     assert {r.status for r in results} == {Status.NOMINAL}
 
 
@@ -72,7 +72,7 @@ def test_a_start_at_exactly_max_speed_is_feasible():
 @pytest.mark.filterwarnings('ignore:hocbf')
 def test_hocbf_holds_a_gentle_planner_off_every_shape(shape):
     safety = make(obstacles={'it': SHAPES[shape]}, barrier='hocbf', max_accel=None, max_speed=None)
-    results = drive(safety, [0, 0], toward([3, 0]), 15)
+    results = accelerate(safety, [0, 0], toward([3, 0]), 15)
     assert 0.049 < min(r.min_clearance for r in results) < 0.06
 
 
@@ -80,9 +80,9 @@ def test_hocbf_holds_a_gentle_planner_off_every_shape(shape):
 def test_inside_the_margin_the_robot_drives_out_and_never_deeper(shape):
     start = [1.78, 0]
     for push in [2.0, 0], [2.0, 2], [0.0, -2]:
-        results = drive(make(obstacles={'it': SHAPES[shape]}), start, push, 2)
+        results = accelerate(make(obstacles={'it': SHAPES[shape]}), start, push, 2)
         assert min(r.min_clearance for r in results) >= results[0].min_clearance - 1e-9
-    results = drive(make(obstacles={'it': SHAPES[shape]}), start, toward([0, 0]), 8)
+    results = accelerate(make(obstacles={'it': SHAPES[shape]}), start, toward([0, 0]), 8)
     assert np.linalg.norm(results[-1].position) < 0.05
 
 
@@ -92,7 +92,7 @@ def test_inside_the_margin_the_robot_drives_out_and_never_deeper(shape):
 @pytest.mark.filterwarnings('ignore:hocbf')
 def test_on_the_forbidden_side_the_answer_is_finite_and_in_limits(barrier, shape, x):
     safety = make(obstacles={'it': SHAPES[shape]}, barrier=barrier)
-    results = drive(safety, [x, 0], [1.0, 0], 3)
+    results = accelerate(safety, [x, 0], [1.0, 0], 3)
     assert shape == 'wall' or results[0].min_clearance < 0
     assert all(np.linalg.norm(r.u) <= 2 for r in results)
     assert results[-1].min_clearance >= results[0].min_clearance - 1e-9
@@ -118,7 +118,7 @@ def test_squeezed_between_two_margins_the_robot_can_still_drive_out():
         name: {'type': 'wall', 'start': [-1, y], 'end': [1, y]}
         for name, y in (('left', 0.23), ('right', -0.22))
     }
-    results = drive(make(obstacles=walls), [0, 0], toward([3, 0.5]), 12)
+    results = accelerate(make(obstacles=walls), [0, 0], toward([3, 0.5]), 12)
     assert min(r.min_clearance for r in results) >= results[0].min_clearance - 1e-6
     assert results[-1].position == pytest.approx([3, 0.5], abs=0.02)
 
@@ -183,7 +183,7 @@ def test_one_obstacle_at_a_steady_velocity_is_never_touched_even_when_rammed(see
 @pytest.mark.parametrize(('accel', 'top'), [(0.3, 1.0), (0.5, 2.0), (1.0, 1.5), (2.0, 1.5)])
 def test_the_last_metre_takes_little_more_than_it_must(accel, top):
     safety = make(max_accel=accel, max_speed=top, obstacles={'wall': SHAPES['wall']})
-    results = drive(safety, [-10, 0], [accel, 0], 25)
+    results = accelerate(safety, [-10, 0], [accel, 0], 25)
     seconds = 0.02 * sum(0.02 < 1.75 - r.position[0] < 1 for r in results)
     braking = min(top * top / (2 * accel), 1)
     least = (1 - braking) / top + np.sqrt(2 / accel) * (np.sqrt(braking) - np.sqrt(0.02))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scenes import FAR_AWAY, drive, make, toward
+from scenes import FAR_AWAY, accelerate, make, toward
 
 from benchmarks.episodes import run, run_jittered
 from benchmarks.worlds import lopsided_scenario
@@ -38,14 +38,17 @@ def test_no_collision_no_infeasible_step_and_no_limit_exceeded(seed):
 @pytest.mark.parametrize(('way', 'accel', 'speed'), [(1, 5.0, 3.0), (-1, 0.5, 0.4)])
 def test_each_limit_is_reached_in_the_open(way, accel, speed):
     safety = make(dimension=3, obstacles=FAR_AWAY, **LIMITS)
-    results = drive(safety, [0, 0, 0], [0, 0, 100.0 * way], 5)
+    results = accelerate(safety, [0, 0, 0], [0, 0, 100.0 * way], 5)
     assert results[0].u == pytest.approx([0, 0, way * accel], abs=1e-6)
     assert results[-1].velocity == pytest.approx([0, 0, way * speed], abs=1e-3)
 
 
 def test_weak_vertical_limits_do_not_slow_level_flight():
     paths = [
-        [r.position for r in drive(make(dimension=3, **more), [0, 0.3, 1], toward([6, 0, 1]), 8)]
+        [
+            r.position
+            for r in accelerate(make(dimension=3, **more), [0, 0.3, 1], toward([6, 0, 1]), 8)
+        ]
         for more in ({}, {'max_accel_down': 0.2, 'max_descent_speed': 0.1})
     ]
     assert paths[0][-1][0] > 5
