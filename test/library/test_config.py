@@ -8,6 +8,7 @@ from cbf_safety_filter.config import load
 from cbf_safety_filter.config.parameters import PARAMETERS
 from cbf_safety_filter.config.store import ParameterStore, split_arguments
 from cbf_safety_filter.config.validation import validate
+from cbf_safety_filter.robots import make_robot
 
 HEAD = '/**:\n  ros__parameters:\n'
 CLEAN = f"""{HEAD}    safety_margin: 0.01  # café, 1 cm
@@ -28,6 +29,11 @@ def read(tmp_path):
         return load(path, **options)
 
     return read
+
+
+@pytest.mark.parametrize('path', sorted(ROOT.glob('config/*.yaml')), ids=lambda path: path.name)
+def test_every_shipped_file_makes_a_robot(path):
+    make_robot(load(path))
 
 
 def edited(old, new):
