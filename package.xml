@@ -44,7 +44,6 @@
 
   <test_depend>ament_cmake_test</test_depend>
   <test_depend>launch_testing</test_depend>
-  <test_depend>launch_testing_ros</test_depend>
   <test_depend>python3-matplotlib</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>ros2lifecycle</test_depend>
