@@ -20,9 +20,11 @@ std_msgs/Header header
 uint8 status
 bool stuck               # an obstacle has held the robot against its command for a second
 
-# Rows: configured obstacles by name, then limits, then live obstacles. FilterInfo names them.
+# Rows of a wheeled robot: nearest[0..7], limits, then 'moving' if it heeds what moves.
+# Of any other: configured obstacles by name, nearest[0..7] if it has sources, limits, then live
+# obstacles. FilterInfo names them.
 float64[] multipliers    # one for each row
-float64[] barriers       # one for each obstacle row; negative where unsafe
+float64[] barriers       # one for each obstacle row but 'moving'; negative where unsafe
 float64 min_clearance    # from the robot's surface to the nearest obstacle, m
 float64 correction_norm  # |safe - nominal|
 float64 solve_time       # from the inputs to the safe command, s
