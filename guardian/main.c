@@ -1,6 +1,6 @@
 /* Brakes the robot when the node falls silent while it holds a command.
  *
- * Usage: guardian NAME NAMESPACE TOPIC TYPE CLOCK_TOPIC DOOR, with a packet socket to the node as the
+ * Usage: guardian NAME NAMESPACE TOPIC TYPE CLOCK_TOPIC LOCK, with a packet socket to the node as the
  * standard input, and a pipe to it as the output. ros/guardian.py is the other end, and explains the packets.
  */
 #define _GNU_SOURCE
@@ -48,23 +48,23 @@ static double steady(void)
     return now.tv_sec + now.tv_nsec / 1e9;
 }
 
-/* Holds a name for as long as it lives, so that a restarted node waits for the braking to end. */
-static void become_orphan(const char *door)
+/* Holds the name `lock` for as long as it lives, so that a restarted node waits for the braking to end. */
+static void become_orphan(const char *lock)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
-    int length = snprintf(address.sun_path + 1, sizeof address.sun_path - 1, "%.100s", door);
+    int length = snprintf(address.sun_path + 1, sizeof address.sun_path - 1, "%.100s", lock);
     int holder = socket(AF_UNIX, SOCK_STREAM, 0);
     if (!bind(holder, (struct sockaddr *)&address, offsetof(struct sockaddr_un, sun_path) + 1 + length)) listen(holder, 8);
     is_orphan = 1, gives_grace = 0;
     if (due < INFINITY) due = left.steady + left.period;
 }
 
-static void hear(const char *door)
+static void hear(const char *lock)
 {
     static uint8_t packet[sizeof left];
     ssize_t size = recv(0, packet, sizeof packet, 0), head = sizeof left - sizeof left.message;
     if (size <= 0) {
-        become_orphan(door);
+        become_orphan(lock);
     } else if (size == sizeof answer.question) {
         double now = steady();
         if (due < INFINITY) due = fmax(due, fmax(left.steady + PATIENCE * left.period, now + (2 - PATIENCE) * left.period));

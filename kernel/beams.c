@@ -55,7 +55,7 @@ WIDE static void probe_block(const fan *f, const double *points, ptrdiff_t first
     face(f, &k, count);
     for (int round = 0; b->motion && round < 2; round++) {
         for (int j = 0; j < count; j++) {
-            cbf_motion m = b->motion[(ptrdiff_t)(then[j] = within(rint(k.beam[j]), b->count - 1))];
+            cbf_transform m = b->motion[(ptrdiff_t)(then[j] = within(rint(k.beam[j]), b->count - 1))];
             vec2 moved = times2(plus(own[j], -1, m.shift), (vec2){m.turn.x, -m.turn.y});
             k.x[j] = moved.x, k.y[j] = moved.y;
         }

@@ -14,7 +14,7 @@ typedef struct {
     ptrdiff_t count;
     const double *ranges;
     const flag *silent;
-    const cbf_motion *motion; /* may be NULL */
+    const cbf_transform *motion; /* may be NULL */
 } cbf_beams;
 
 /* Points are `stride` doubles apart. Returns 0 if there is no memory. */

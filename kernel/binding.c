@@ -331,7 +331,7 @@ PyMODINIT_FUNC PyInit__kernel(void)
 {
     import_array();
     PyObject *self = PyModule_Create(&module);
-    if (self && add_names(self, "ACCEL_SETTINGS", TEXT_OF(CBF_SETTINGS)) < 0) Py_CLEAR(self);
+    if (self && add_names(self, "ACCEL_SETTINGS", TEXT_OF(CBF_ACCEL_SETTINGS)) < 0) Py_CLEAR(self);
     if (self && add_names(self, "DRIVE_SETTINGS", TEXT_OF(CBF_DRIVE_SETTINGS)) < 0) Py_CLEAR(self);
     return self;
 }

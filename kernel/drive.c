@@ -211,7 +211,7 @@ static double lean(const step *t, vec2 heading)
 enum { SAFE, CUT, CONTACT };
 
 /* For CUT, `cut` receives a row against the worst point unless it is NULL. */
-static int object(const step *t, const double *twist, point_row *cut)
+static int objection(const step *t, const double *twist, point_row *cut)
 {
     const cbf_drive_problem *p = t->problem;
     cbf_arc arc = make_arc(twist, sweep_time(t->s, twist));
@@ -256,7 +256,7 @@ static void cut_back(const step *t, double *twist)
 {
     for (int i = 0; i < HALVINGS; i++) {
         for (int j = 0; j < 3; j++) twist[j] = (twist[j] + t->problem->braked[j]) / 2;
-        if (object(t, twist, NULL) == SAFE) return;
+        if (objection(t, twist, NULL) == SAFE) return;
     }
     memcpy(twist, t->problem->braked, 3 * sizeof *twist);
 }
@@ -368,7 +368,7 @@ cbf_status cbf_drive(const cbf_drive_problem *p, ptrdiff_t points, void *work, c
     if (status != CBF_DECLINED && only_slowed(&t, wish, out->u) && waive(&t, wish, t.floor))
         status = project(&t, heading, amount, out->u);
     for (int cuts = 0; status != CBF_DECLINED && !is_braked(&t, out->u, 0); cuts++) {
-        int verdict = object(&t, out->u, cuts < CBF_MOST_CUTS ? t.rows + t.row_count : NULL);
+        int verdict = objection(&t, out->u, cuts < CBF_MOST_CUTS ? t.rows + t.row_count : NULL);
         if (verdict == SAFE) break;
         if (verdict == CONTACT || cuts == CBF_MOST_CUTS) {
             cut_back(&t, out->u);

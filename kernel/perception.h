@@ -29,7 +29,7 @@ typedef struct {
 /* The shift and the turn that take a point from the robot's frame at one time into that at another. */
 typedef struct {
     vec2 shift, turn;
-} cbf_motion;
+} cbf_transform;
 
 /* Each has a value for each point, as in perception/reading.py. */
 typedef struct {

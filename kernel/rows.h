@@ -21,7 +21,7 @@ typedef struct {
 } cbf_cap;
 
 /* Python fills these by name. `stopping` chooses that barrier over hocbf. */
-#define CBF_SETTINGS                                                                              \
+#define CBF_ACCEL_SETTINGS                                                                        \
     robot_radius, longest_command, stopping, inflation,                                           \
     /* limits */ max_accel, accel_height, up, down, max_speed, speed_height, hold, usable,        \
     speed_band, speed_gain, drift_x, drift_y, drift_z, share, middle_x, middle_y, middle_z,       \
@@ -29,7 +29,7 @@ typedef struct {
     /* stopping */ planned, fade, slack, reserve, recovery_rate
 
 typedef struct {
-    double CBF_SETTINGS;
+    double CBF_ACCEL_SETTINGS;
 } cbf_settings;
 
 typedef struct {

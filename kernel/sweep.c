@@ -54,7 +54,7 @@ static void find_company(const work *w)
 }
 
 /* `knot` is where the last search ended. */
-INLINE cbf_motion motion_of(const cbf_scan *s, vec2 times, ptrdiff_t i, ptrdiff_t *knot)
+INLINE cbf_transform motion_of(const cbf_scan *s, vec2 times, ptrdiff_t i, ptrdiff_t *knot)
 {
     double time = times.x + (times.y - times.x) * (i / larger(s->count - 1, 1));
     while (*knot > 0 && s->knot_times[*knot] > time) --*knot;
@@ -62,11 +62,11 @@ INLINE cbf_motion motion_of(const cbf_scan *s, vec2 times, ptrdiff_t i, ptrdiff_
     ptrdiff_t k = *knot;
     double share = smaller(larger((time - s->knot_times[k]) / larger(s->knot_times[k + 1] - s->knot_times[k], 1e-300), 0), 1);
     double yaw = s->knot_yaws[k] + share * (s->knot_yaws[k + 1] - s->knot_yaws[k]);
-    return (cbf_motion){plus(s->knot_places[k], share, plus(s->knot_places[k + 1], -1, s->knot_places[k])),
-                        {cos(yaw), sin(yaw)}};
+    return (cbf_transform){plus(s->knot_places[k], share, plus(s->knot_places[k + 1], -1, s->knot_places[k])),
+                           {cos(yaw), sin(yaw)}};
 }
 
-INLINE vec2 moved(const cbf_motion *motion, vec3 p)
+INLINE vec2 moved(const cbf_transform *motion, vec3 p)
 {
     return motion ? plus(motion->shift, 1, times2(motion->turn, (vec2){p.x, p.y})) : (vec2){p.x, p.y};
 }
@@ -87,7 +87,7 @@ static void place_obstacles(const work *w)
             if (!b->obstacle || (order && !(level_length(b->own) < s->facts->horizon))) continue;
             vec2 p = moved(s->knots ? out->motion + i : NULL, b->own);
             if (order) {
-                cbf_motion other = motion_of(s, s->times[order], i, &knot);
+                cbf_transform other = motion_of(s, s->times[order], i, &knot);
                 vec2 copy = moved(&other, b->own), apart = plus(copy, -1, p);
                 if (!(sqrt(dot2(apart, apart)) > s->facts->blur) || on_body(s, copy)) continue;
                 p = copy, out->copies++;

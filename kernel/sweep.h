@@ -32,7 +32,7 @@ typedef struct {
     cbf_ball *shadows;
     double *ranges;
     flag *silent;
-    cbf_motion *motion;
+    cbf_transform *motion;
     cbf_solid *solid;
     flag *echoed;
     double *longest;
