@@ -37,6 +37,12 @@ static inline int is_ready(PyObject *object, int ndim)
            PyArray_NDIM(array) == ndim && PyArray_ISCARRAY_RO(array);
 }
 
+/* Whether `vertices` are one or more rows of x and y. */
+static inline int is_outline(PyObject *vertices)
+{
+    return is_ready(vertices, 2) && DIM(vertices, 1) == 2 && DIM(vertices, 0) >= 1;
+}
+
 /* Whether the kernel is bound and the call has that many arguments; if not, an error is set. */
 int check_call(Py_ssize_t given, Py_ssize_t expected);
 
@@ -54,7 +60,7 @@ PyObject *new_status(int status);
 /* A StepResult. Takes over the references in `values`, any of which may be NULL after an error. */
 PyObject *new_step_result(PyObject **values, Py_ssize_t count);
 
-/* Returns 0 unless `vertices` are rows of x and y. */
+/* Returns 0 unless `vertices` are an outline. */
 int read_outline(PyObject *vertices, double radius, cbf_outline *body);
 
 PyObject *drive(PyObject *self, PyObject *const *args, Py_ssize_t count);

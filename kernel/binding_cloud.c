@@ -5,7 +5,7 @@
 
 int read_outline(PyObject *vertices, double radius, cbf_outline *body)
 {
-    if (!is_ready(vertices, 2) || DIM(vertices, 1) != 2 || DIM(vertices, 0) < 1) return 0;
+    if (!is_outline(vertices)) return 0;
     *body = (cbf_outline){(vec2 *)DATA(vertices), DIM(vertices, 0), radius, radius};
     for (const vec2 *vertex = body->vertices; vertex < body->vertices + body->count; vertex++)
         body->reach = larger(body->reach, sqrt(dot2(*vertex, *vertex)) + radius);

@@ -14,8 +14,7 @@ static ptrdiff_t read_problem(PyObject *const *args, cbf_drive_problem *p, cbf_p
         PyList_GET_SIZE(args[8]) > CBF_MOST_LIMITS || !PyFloat_Check(args[9]))
         return -1;
     PyObject *settings = PyTuple_GET_ITEM(args[0], 0), *vertices = PyTuple_GET_ITEM(args[0], 1);
-    if (!is_ready(settings, 1) || DIM(settings, 0) != DOUBLES(cbf_drive_settings) ||
-        !is_ready(vertices, 2) || DIM(vertices, 1) != 2 || DIM(vertices, 0) < 1)
+    if (!is_ready(settings, 1) || DIM(settings, 0) != DOUBLES(cbf_drive_settings) || !is_outline(vertices))
         return -1;
     p->settings = (cbf_drive_settings *)DATA(settings);
     p->body = (cbf_outline){(vec2 *)DATA(vertices), DIM(vertices, 0), p->settings->radius, p->settings->reach};

@@ -10,7 +10,7 @@ PyObject *find_moving(PyObject *self, PyObject *const *args, Py_ssize_t count)
     call c = begin(args, count, 5);
     cbf_motion_problem p = {take_fixed(&c, NPY_DOUBLE, DOUBLES(cbf_motion_facts)), .count = ANY, .past_count = ANY};
     p.points = take(&c, NPY_DOUBLE, &p.count, 4);
-    p.reach = take_fixed(&c, NPY_DOUBLE, CBF_REACH_SECTORS);
+    p.reach = take_fixed(&c, NPY_DOUBLE, SECTORS);
     p.about = take(&c, NPY_DOUBLE, &p.past_count, DOUBLES(cbf_glance));
     p.past = take(&c, NPY_DOUBLE, &p.past_count, DOUBLES(cbf_ranges));
     cbf_blob *blobs = give(&c, NPY_DOUBLE, p.count, DOUBLES(cbf_blob), NULL);

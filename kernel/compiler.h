@@ -1,4 +1,5 @@
-/* Compiler hints. The copies in one build give the same results: fused multiply-add is off. */
+/* Compiler hints, and the arithmetic that every file uses: dot products, larger and smaller.
+ * The copies in one build give the same results: fused multiply-add is off. */
 #ifndef CBF_COMPILER_H
 #define CBF_COMPILER_H
 

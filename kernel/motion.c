@@ -7,9 +7,9 @@ INLINE vec2 point_of(const cbf_motion_problem *p, ptrdiff_t i) { return (vec2){p
 static void glance(const cbf_motion_problem *p, cbf_ranges *ranges)
 {
     const cbf_motion_facts *f = p->facts;
-    enum { PER_SECTOR = CBF_BINS / CBF_REACH_SECTORS };
+    enum { PER_SECTOR = CBF_BINS / SECTORS };
     double free[3 * CBF_BINS];
-    int turn = (int)fmod(f->turn, CBF_REACH_SECTORS);
+    int turn = (int)fmod(f->turn, SECTORS);
     for (int b = 0; b < CBF_BINS; b++) ranges->echo[b] = INFINITY;
     for (ptrdiff_t i = 0; i < p->count; i++) {
         vec2 offset = plus(point_of(p, i), -1, f->origin);
@@ -17,7 +17,7 @@ static void glance(const cbf_motion_problem *p, cbf_ranges *ranges)
         *echo = smaller(*echo, length(offset));
     }
     for (int b = 0; b < CBF_BINS; b++) {
-        int sector = ((b + PER_SECTOR / 2) / PER_SECTOR - turn + CBF_REACH_SECTORS) % CBF_REACH_SECTORS;
+        int sector = ((b + PER_SECTOR / 2) / PER_SECTOR - turn + SECTORS) % SECTORS;
         double value = ranges->echo[b] < INFINITY ? ranges->echo[b] : f->sure_share * p->reach[sector];
         free[b] = free[b + CBF_BINS] = free[b + 2 * CBF_BINS] = value;
     }

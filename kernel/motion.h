@@ -5,7 +5,6 @@
 #include "evidence.h"
 
 #define CBF_BINS 360
-#define CBF_REACH_SECTORS 72
 
 typedef struct {
     double echo[CBF_BINS], free[2][CBF_BINS];
