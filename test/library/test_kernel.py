@@ -1,18 +1,58 @@
 """The binding's handling of memory. scripts/sanitize runs this under the sanitizers too."""
 
+import ctypes
 import gc
 import sys
 import tracemalloc
 from contextlib import suppress
 
 import numpy as np
+import pytest
 from scenes import make
-from sensing import Bench, scan
+from sensing import Bench, cloud, scan
 
 from cbf_safety_filter import Status, project, project_batch
 
+SCAN = scan({0: 0.4, 1: 0.4, 50: 1.0}, 3.0, time_increment=1e-4)
+FLOOR = [(x, y, -0.3) for x in (0.6, 0.9, 1.2) for y in (-0.3, 0, 0.3)]
+WALL = [(1.5, y, z) for y in (-0.03, 0, 0.03) for z in (0, 0.03, 0.06)]
 
-def test_no_path_leaks_memory_or_references():
+
+class Mallinfo2(ctypes.Structure):
+    NAMES = 'arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost'
+    _fields_ = tuple((name, ctypes.c_size_t) for name in NAMES.split())
+
+
+def malloc_counter():
+    """The kernel's own malloc and calloc are hidden from tracemalloc."""
+    mallinfo2 = getattr(ctypes.CDLL(None), 'mallinfo2', None)
+    if mallinfo2 is None:
+        pytest.skip('mallinfo2 needs glibc 2.33 or newer')
+    mallinfo2.restype = Mallinfo2
+
+    def in_use():
+        info = mallinfo2()
+        return info.uordblks + info.hblkhd  # on the heap, and mapped
+
+    gc.collect()
+    before, block = in_use(), bytearray(2**24)
+    if in_use() - before < len(block) / 2:
+        pytest.skip("a sanitizer or another allocator has replaced glibc's malloc")
+    return in_use
+
+
+@pytest.fixture(params=['python', 'libc'])
+def allocated(request):
+    """A function that gives the bytes in use from one allocator."""
+    if request.param == 'libc':
+        yield malloc_counter()
+    else:
+        tracemalloc.start()
+        yield lambda: tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+
+
+def test_no_path_leaks_memory_or_references(allocated):
     A, b, u = np.array([[1.0, 0], [-1, 0]]), np.ones(2), np.array([3.0, 1])
     safety, members = make(), tuple(Status)
 
@@ -27,35 +67,37 @@ def test_no_path_leaks_memory_or_references():
                 with suppress(ValueError):
                     safety.step(b, state, u)
 
-    assert_no_leak(exercise, 300, A, b, u, *members)
+    assert_no_leak(allocated, exercise, 300, A, b, u, *members)
 
 
-def test_perceiving_and_driving_leak_nothing():
-    bench, message = (
-        Bench({'type': 'scan'}, crawl_margin=0.01),
-        scan({0: 0.4, 1: 0.4, 50: 1.0}, 3.0),
-    )
+@pytest.mark.parametrize(
+    ('source', 'message', 'field'),
+    [
+        ({'type': 'scan'}, SCAN, 'ranges'),
+        ({'type': 'pointcloud', 'mount': [0, 0, 0.3, 0, 0, 0]}, cloud(FLOOR + WALL), 'data'),
+    ],
+    ids=['scan', 'cloud'],
+)
+def test_perceiving_and_driving_leak_nothing(source, message, field, allocated):
+    bench = Bench(source, crawl_margin=0.01)
 
     def exercise():
         for i in range(60):
             bench.tick((0, 0, 0.01 * (i % 2)), seconds=0.2)
-            bench.give(message._replace(time_increment=1e-4))
-            bench.step(0.5)
+            bench.give(message)
+            assert not bench.step(0.5).fault
 
-    assert_no_leak(exercise, 60, message.ranges, bench.supervisor.robot.body.vertices)
+    watched = getattr(message, field), bench.supervisor.robot.body.vertices
+    assert_no_leak(allocated, exercise, 60, *watched)
 
 
-def assert_no_leak(exercise, rounds, *watched):
+def assert_no_leak(allocated, exercise, rounds, *watched):
     def usage():
         exercise()
         gc.collect()
-        return tracemalloc.get_traced_memory()[0], [sys.getrefcount(x) for x in watched]
+        return allocated(), [sys.getrefcount(x) for x in watched]
 
-    tracemalloc.start()
-    try:
-        memory, references = zip(*(usage() for _ in range(6)), strict=True)
-    finally:
-        tracemalloc.stop()
+    memory, references = zip(*(usage() for _ in range(6)), strict=True)
     assert references[-1] == references[0]
     # Caches fill now and then, but a leak would add at least a float to every round of every pass.
     assert np.diff(memory).min() < rounds * 16
