@@ -57,7 +57,7 @@ class Guardian:
         self._answers = select.poll()
         self._answers.register(self._socket, select.POLLIN)
         domain = str(node.context.get_domain_id())
-        self._door = 'cbf_guardian_' + hashlib.sha256(f'{domain}{topic}'.encode()).hexdigest()
+        self._lock = 'cbf_guardian_' + hashlib.sha256(f'{domain}{topic}'.encode()).hexdigest()
         names = name_for(node.get_name()), node.get_namespace(), topic, kind
         clock = node.resolve_topic_name('/clock') if is_simulated else ''
         self.process: subprocess.Popen[bytes] | None = None
@@ -66,7 +66,7 @@ class Guardian:
         with theirs:
             try:  # in a session of its own, it outlives a signal to the node's whole group
                 self.process = subprocess.Popen(
-                    [PROGRAM, *names, clock, self._door],
+                    [PROGRAM, *names, clock, self._lock],
                     stdin=theirs.fileno(),
                     stdout=reporting,
                     env={**os.environ, **without_shared_memory(), 'ROS_DOMAIN_ID': domain},
@@ -82,7 +82,7 @@ class Guardian:
         """Wait while the guardian of a node that has died still brakes on the same topic."""
         with socket.socket(socket.AF_UNIX) as visitor, suppress(OSError):
             visitor.settimeout(STARTING)
-            visitor.connect(f'\0{self._door}')
+            visitor.connect(f'\0{self._lock}')
             visitor.recv(1)
 
     def is_behind(self, listeners: int) -> bool:
