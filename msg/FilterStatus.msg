@@ -11,7 +11,7 @@ uint8 STALE_ODOMETRY=4   # none yet, or too old
 uint8 STALE_COMMAND=5    # none yet, or too old
 uint8 INVALID_INPUT=6    # non-finite values or a wrong frame
 uint8 STALE_OBSTACLES=7  # a source or the live obstacle feed is missing, too old or invalid
-uint8 CUT_BACK=8         # the projection's sweep was not clear; the output is nearer the brake
+uint8 CUT_BACK=8         # the projection's sweep was not clear; the output brakes or swerves
 uint8 SET_ASIDE=9        # on request, some or all obstacles are not heeded, at a low speed
 uint8 ZONE=10            # a zone has stopped, slowed or limited the command
 uint8 GIVING_WAY=11      # the command was slowed or turned for something that moves
@@ -22,10 +22,11 @@ bool stuck               # an obstacle has held the robot against its command fo
 
 # Rows of a wheeled robot: nearest[0..7], limits, then 'moving' if it heeds what moves.
 # Of any other: configured obstacles by name, nearest[0..7] if it has sources, limits, then live
-# obstacles. FilterInfo names them.
+# obstacles. FilterInfo names them. The arrays change length only with the parameters, or when more
+# live obstacles come than ever before. An empty slot holds 0, or 1000 in barriers.
 float64[] multipliers    # one for each row
 float64[] barriers       # one for each obstacle row but 'moving'; negative where unsafe
-float64 min_clearance    # from the robot's surface to the nearest obstacle, m
+float64 min_clearance    # from the robot's surface to the nearest obstacle, m; at most 1000
 float64 correction_norm  # |safe - nominal|
 float64 solve_time       # from the inputs to the safe command, s
 
