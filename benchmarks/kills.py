@@ -165,8 +165,11 @@ def trial(robot: Parameters, seed: int, interrupt: bool = False) -> Outcome:
 
 def trials(options: argparse.Namespace, robot: Parameters) -> list[Outcome]:
     """In a ROS domain of their own. The last few are interrupts."""
-    start_ros(90 * (options.trials + INTERRUPTS))
+    start_ros(90 * (options.trials + INTERRUPTS), shares_memory=not options.clouds)
     robot = {**robot, 'guardian': not options.without}
+    if options.clouds:
+        robot['sources'] = {'camera': {'type': 'pointcloud', 'enabled': False}}
+        robot['blind_speed'] = COMMON['max_speed']
     return [
         trial(robot, seed, seed >= options.trials) for seed in range(options.trials + INTERRUPTS)
     ]
@@ -177,6 +180,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--trials', type=int, default=52, help='for each robot')
     parser.add_argument('--without', action='store_true', help='the guardian')
+    text = 'the node keeps shared memory, as for a cloud, and the base does without it'
+    parser.add_argument('--clouds', action='store_true', help=text)
     options = parser.parse_args()
     with get_context('spawn').Pool(2, maxtasksperchild=1) as pool:
         results = pool.map(partial(trials, options), ROBOTS.values(), 1)

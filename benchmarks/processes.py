@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import rclpy
 from ament_index_python import get_package_prefix
@@ -19,15 +20,24 @@ from lifecycle_msgs.srv import ChangeState
 
 from cbf_safety_filter.config import NODE_NAME
 from cbf_safety_filter.ros.isolation import isolate
+from cbf_safety_filter.ros.transport import without_shared_memory
 
 from .judge import Parameters
 from .memory import resident_megabytes
 
+_first_nodes: list[Any] = []
 
-def start_ros(time_limit: int) -> None:
-    """After that many seconds the benchmark exits, which ends its processes."""
+
+def start_ros(time_limit: int, shares_memory: bool = True) -> None:
+    """After that many seconds the benchmark exits, which ends its processes.
+
+    Without `shares_memory`, this process alone keeps to UDP on the loopback.
+    """
     isolate()
-    rclpy.init(args=[])
+    with patch.dict(os.environ, {} if shares_memory else without_shared_memory()):
+        rclpy.init(args=[])
+        if not shares_memory:  # the first node fixes the transports, for as long as any is left
+            _first_nodes.append(rclpy.create_node('first'))
     signal.signal(signal.SIGALRM, lambda *_: sys.exit('over the time limit'))
     signal.alarm(time_limit)
 

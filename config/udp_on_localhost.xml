@@ -1,6 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- The Fast DDS profile where discovery is kept to this machine: UDP on the loopback
-     alone. The node chooses it by itself. -->
+     alone. The node chooses it by itself. ROS adds shared memory to any profile under
+     ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST, so a base that uses this one sets that to SYSTEM_DEFAULT. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>
