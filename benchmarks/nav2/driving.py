@@ -19,7 +19,7 @@ import numpy as np
 from cbf_safety_filter import VelocityFilter
 from cbf_safety_filter.simulation.lidar import Lidar
 from cbf_safety_filter.simulation.wheeled import KinematicBase
-from cbf_safety_filter.simulation.world import World
+from cbf_safety_filter.simulation.world import FACE, World
 
 from ..judge import Parameters
 from ..processes import start_ros
@@ -56,7 +56,7 @@ def obstacle(kind: str, x: float, overlap: float) -> World:
     if kind == 'wall':
         return World.post_rows((x, -2, x, 2))
     if kind == 'box':
-        y = edge + 0.02
+        y = edge + FACE
         return World.post_rows((x, y, x, y + 0.5), (x, y, x + 0.5, y))
     radius = 0.15 if kind == 'disc' else 0.02
     return World.of([x, edge + radius], radius)

@@ -1,4 +1,4 @@
-"""Polylines shapes and their margins."""
+"""Polylines around shapes and their margins."""
 
 from collections.abc import Sequence
 

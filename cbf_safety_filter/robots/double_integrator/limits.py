@@ -138,7 +138,8 @@ class Limits:
         """The limits' part of `cbf_settings`."""
         names = 'max_accel', 'max_speed', 'hold', 'usable', 'speed_band', 'speed_gain'
         vertical = 'accel_height', 'speed_height', 'up', 'down'
-        return {name: getattr(self, name) or 0 for name in names + vertical} | {'share': 1.0}
+        settings = {name: getattr(self, name) or 0 for name in names + vertical}
+        return {**settings, 'share': self.headroom.share}
 
     def _toward_top_accel(self, faces: Array, offsets: Array) -> Array:
         share, middle = self.headroom

@@ -42,6 +42,10 @@ class Encounters:
             return compiled.mover_clearances(self._facts, self._body.vertices, twists, movers)
         return np.array([self._clearance(twist, movers) for twist in twists.tolist()])
 
+    def is_clear(self, twist: Vector, movers: Array) -> bool:
+        """Whether a twist leaves any room."""
+        return not len(movers) or bool(self.clearances(np.array([twist]), movers)[0] > 0)
+
     def row(
         self, braked: Vector, wish: Array, movers: Array, gain: float
     ) -> tuple[Row, Array] | None:

@@ -59,7 +59,7 @@ class GivingWay:
     def _past(self, bystanders: Array, twist: Vector) -> Vector:
         """Slowed to a speed from which it could stop short of them, or to a creep."""
         speed = math.hypot(twist[0], twist[1])
-        if speed <= CREEP or self._check.clearances(np.array([twist]), bystanders)[0] > 0:
+        if speed <= CREEP or self._check.is_clear(twist, bystanders):
             return twist
         shares = np.linspace(1, CREEP / speed, 12)
         clear = self._check.clearances(np.outer(shares, twist), bystanders) > 0

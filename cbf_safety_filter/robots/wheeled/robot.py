@@ -230,11 +230,8 @@ class WheeledRobot(Robot):
             return answer
 
         def is_clear(answer: Answer) -> bool:
-            twist = answer.result.u
-            return (
-                twist.tolist() == list(braked)
-                or encounters.clearances(twist[None], near.movers)[0] > 0
-            )
+            twist = answer.result.u.tolist()
+            return twist == list(braked) or encounters.is_clear(twist, near.movers)
 
         row, last_good = found
         answer = self._in_time(wish, scene, near, caps._replace(moving=row))[0]
@@ -252,7 +249,7 @@ class WheeledRobot(Robot):
         twist = self.solver.way_out(self._problem(braked, scene, caps), near.points)
         if twist is None or self._share_in_time(twist.tolist(), scene, result.min_clearance) < 1:
             return
-        if not len(near.movers) or self.encounters.clearances(twist[None], near.movers)[0] > 0:
+        if self.encounters.is_clear(twist.tolist(), near.movers):
             result.u[:], result.status = twist, Status.CUT_BACK
 
     def _is_blocked(self, twist: Vector, scene: Scene, near: Near) -> bool:
